@@ -6,6 +6,8 @@ from difflib import get_close_matches
 
 from .language import _
 
+_MOST_SHOWN = 20
+
 
 class FrictionlabError(ValueError):
     """Something the user can mend. Its text is the whole message.
@@ -34,8 +36,6 @@ class FrictionlabError(ValueError):
 class Problems(FrictionlabError):
     """Everything wrong with one input, so that it can be mended in one go."""
 
-    MOST_SHOWN = 20
-
     def __init__(self, problems: Sequence[FrictionlabError]) -> None:
         super().__init__(problems[0].cause, mend=problems[0].mend, code=problems[0].code)
         self.problems = list(problems)
@@ -45,14 +45,17 @@ class Problems(FrictionlabError):
         return Problems, (self.problems,)
 
     def __str__(self) -> str:
-        lines = [str(problem) for problem in self.problems[: self.MOST_SHOWN]]
-        if (more := len(self.problems) - self.MOST_SHOWN) > 0:
-            lines.append(_("... and {count} more.").format(count=more))
-        return "\n".join(lines)
+        return "\n".join(map(str, first_few(self.problems)))
 
     def within(self, place: str) -> None:
         for problem in self.problems:
             problem.within(place)
+
+
+def first_few(problems: Sequence[FrictionlabError]) -> list[FrictionlabError]:
+    """As many as a person can take in, and then one that counts the rest."""
+    rest = FrictionlabError(_("... and {count} more.").format(count=len(problems) - _MOST_SHOWN))
+    return [*problems[:_MOST_SHOWN], *[rest] * (len(problems) > _MOST_SHOWN)]
 
 
 def raise_all(problems: Sequence[FrictionlabError]) -> None:

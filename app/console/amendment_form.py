@@ -22,8 +22,8 @@ from ...storage.amending import Changes
 from ...storage.calibrations import register
 from ...storage.database import Database
 from ..workflows.amending import curve_named
+from .forms import Form, prefixed, ticks, unreadable
 from .labels import key_label
-from .routing import Form, prefixed
 
 _OF_A_CHANNEL = (
     *("value", "accuracy", "span", "resolution", "repeatability", "tare", "k_factor", "id"),
@@ -119,7 +119,7 @@ def changes_of(database: Database, run: Run, form: Form, today: date) -> Changes
             return Changes(calibrations=[curve_named(database, form.get("calibration", ""))])
         case "withdraw" | "restore" as action:
             return Changes(withdrawn=action == "withdraw")
-    raise FrictionlabError(_("the page sent something unreadable. Reload it."), code="bad-argument")
+    raise unreadable()
 
 
 def _point(form: Form) -> int:
@@ -138,7 +138,7 @@ def _reading(run: Run, form: Form) -> dict[tuple[int, str], str]:
 
 def _settings(form: Form) -> dict[str, str]:
     keys, texts = prefixed(form, "key."), prefixed(form, "value.")
-    texts |= {row: UNSET for row, on in prefixed(form, "remove.").items() if on == "true"}
+    texts |= dict.fromkeys(ticks(form, "remove."), UNSET)
     if not keys or keys.keys() != texts.keys() or len({*keys.values()}) < len(keys):
         cause = _("Choose each value of the bench once, and say what it should be.")
         raise FrictionlabError(cause, code="bad-value")

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
 from starlette.datastructures import QueryParams
@@ -15,7 +15,7 @@ from starlette.responses import FileResponse, Response
 from starlette.routing import Route
 
 from ...core.clock import Clock
-from ...core.errors import FrictionlabError, printable
+from ...core.errors import FrictionlabError
 from ...core.files import MEGABYTE, write_whole
 from ...core.language import _, ngettext
 from ...storage.backups import known_backups
@@ -23,10 +23,11 @@ from ...storage.connection import StorageError
 from ...storage.database import Database
 from ..workflows import safekeeping
 from . import routing
+from .forms import Form, file_name, unreadable
 from .fragments import fragment
 from .lab_paths import within_lab
 from .page_words import error_text, plain
-from .routing import Form, Reply
+from .routing import Reply
 from .site import Site
 
 _LARGEST = 1000 * MEGABYTE
@@ -103,7 +104,7 @@ def _act(site: Site, form: Form) -> Reply:
         with _ONE_AT_A_TIME, _tidied(site):
             return _told(site, safekeeping.back_up_now(site.database, Clock().now()))
     if form.get("do") != "restore" and "backup" not in form:
-        raise _unreadable()
+        raise unreadable()
     files = [_chosen(site, form["backup"])] if "backup" in form else []
     with _ONE_AT_A_TIME, _tidied(site):
         _require_no_recording(site)
@@ -112,8 +113,8 @@ def _act(site: Site, form: Form) -> Reply:
 
 def _upload(site: Site, content: bytes, query: QueryParams) -> Reply:
     if query.get("do") not in ("restore", "merge"):
-        raise _unreadable()
-    name = printable(PureWindowsPath(query.get("name", "")).name)[:100] or "upload.db"
+        raise unreadable()
+    name = file_name(query) or "upload.db"
     with _ONE_AT_A_TIME, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         file = Path(scratch, "upload.db")
         with _tidied(site, (file, name)):
@@ -124,11 +125,6 @@ def _upload(site: Site, content: bytes, query: QueryParams) -> Reply:
             else:
                 outcome = safekeeping.restore(site.database, [file], None, _drop_at(dict(query)))
         return _told(site, outcome, (file, name))
-
-
-def _unreadable() -> FrictionlabError:
-    cause = _("the page sent something unreadable. Reload it.")
-    return FrictionlabError(cause, code="bad-argument")
 
 
 def _drop_at(form: Form) -> datetime | None:

@@ -18,7 +18,8 @@ from ...core.model.keys import dotted
 from ...core.model.rig import rig_of
 from ...reports.content.shown_units import LAB
 from .bench_edits import edited
-from .routing import Form, Reply
+from .forms import Form
+from .routing import Reply
 from .site import Site
 
 KINDS = {

@@ -9,7 +9,6 @@ from typing import Any, Literal, get_args, get_origin
 from ...acquisition.serial.ports import list_ports
 from ...analysis.correlations.fittings import FITTING_TYPES
 from ...config.benches.loading import load_bench
-from ...config.materials.lookup import materials
 from ...config.profiles.lookup import shipped_profiles
 from ...core.errors import FrictionlabError
 from ...core.files import read_toml
@@ -24,6 +23,7 @@ from ...core.model.wiring import Line, Wiring
 from ...reports.content.sections import SECTION_KINDS
 from ...reports.content.words import model_words
 from .bench_edits import box_text
+from .box_hints import LEGS, common_choices, example_of
 from .channel_names import channel_name
 from .labels import TABLES, field_label
 
@@ -46,17 +46,8 @@ _TABLES_WITHIN = {
     "calibration": ["calibration.scale", "calibration.offset", "calibration.date"],
     **{name: [] for name in ("alarms", "unit_codes", "stop_above")},  # shown where they are written
 }
-EXAMPLES = {
-    **{"diameter": "25 ± 0.1 mm", "length": "10 ± 0.01 m", "roughness": "0.01 mm"},
-    **{"temperature": "20 ± 1 °C", "density": "1000 kg/m3", "viscosity": "2.24 cP"},
-    **{"accuracy": N_("0.5 % of reading")},
-    **{"consistency": "0.08 Pa·s^n", "flow_index": "0.65", "yield_stress": "2 Pa"},
-    **{"flows": "0.15; 0.25; 0.4 L/s", "speeds": "20; 30; 40 Hz", "ramp": "5 Hz/s"},
-    **{"min_speed": "12 Hz", "max_speed": "60 Hz", "full_speed": "60 Hz", "pause": "50 ms"},
-    **{"window": "10 s", "steadiness": "0.5 %", "range": "0; 100", "signal": "4-20 mA"},
-}
 _CHOICE_WORDS = SECTION_KINDS | {
-    **{"sum": N_("read from a middle zero"), "difference": N_("read on one scale")},
+    **LEGS,
     **{"up": N_("rising"), "down": N_("falling"), "up-down": N_("rising, then falling")},
     **{"random": N_("at random"), "none": N_("none"), "even": N_("even"), "odd": N_("odd")},
     **{"true": N_("yes"), "false": N_("no"), "transmit": N_("while sending")},
@@ -92,9 +83,7 @@ class Group:
 
 def suggestions() -> dict[str, Mapping[str, str]]:
     """What a box offers in its list, by its key or the last part of it."""
-    return {
-        "material": {material.id: "" for material in materials()},
-        "liquid": {"mercury": _("mercury"), "air": _("air, in an inverted tube"), "water": ""},
+    return common_choices() | {
         "instrument": {profile.name: _(profile.title) for profile in shipped_profiles()},
         "pump.instrument": {profile.name: _(profile.title) for profile in shipped_profiles(Pump)},
         "port": {
@@ -104,7 +93,7 @@ def suggestions() -> dict[str, Mapping[str, str]]:
 
 
 def example(key: str) -> str:
-    text = EXAMPLES.get(key.rpartition(".")[2])
+    text = example_of(key)
     return _("e.g. {example}").format(example=localised(_(text))) if text else ""
 
 

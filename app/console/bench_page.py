@@ -27,10 +27,11 @@ from ..workflows.lab_additions import calibration_lines
 from . import routing, start_page
 from .bench_files import pipe_lines, setup_link
 from .charts import charts
+from .forms import Form, prefixed
 from .fragments import fragment
 from .gauges import Gauge, gauges_of, label_of
 from .page_words import plain
-from .routing import Form, Reply, prefixed
+from .routing import Reply
 from .session import Session
 from .site import Site
 

@@ -21,9 +21,10 @@ from ...storage.calibrations import no_such_calibration
 from ...storage.database import Database
 from ..workflows import calibrating
 from . import new_calibration, routing
+from .forms import Form
 from .lab_paths import within_lab
 from .page_words import error_text
-from .routing import Form, Reply
+from .routing import Reply
 from .site import DRAWING, Site
 
 _FORMATS = {".pdf": "application/pdf", ".html": "text/html"}

@@ -17,10 +17,11 @@ from ...core.language import _
 from ..workflows.night_shift import NightShift
 from . import routing
 from .digest_markup import DATED, page_part
+from .forms import Form, unreadable
 from .fragments import fragment
 from .lab_paths import within_lab
 from .page_words import error_text, plain
-from .routing import Form, Reply
+from .routing import Reply
 from .site import DRAWING, Site
 
 _LARGEST = 100 * MEGABYTE
@@ -85,8 +86,7 @@ def _page(work: Work, site: Site, query: QueryParams) -> Response:
 
 def _now(work: Work, site: Site, form: Form) -> Reply:
     if form.get("do") != "start":
-        cause = _("the page sent something unreadable. Reload it.")
-        raise FrictionlabError(cause, code="bad-argument")
+        raise unreadable()
     try:
         work.start(load_schedule(site.database, None, {}))
     except FrictionlabError as error:

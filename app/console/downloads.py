@@ -13,8 +13,8 @@ from ...analysis.result import Result
 from ...analysis.studies.comparing import Comparison
 from ...analysis.studies.fitted import Fitted
 from ...analysis.studies.groups import Grouped
-from ...core.errors import FrictionlabError, located
-from ...core.language import N_, _, is_portuguese
+from ...core.errors import located
+from ...core.language import N_, is_portuguese
 from ...core.units.quantities import parse_value
 from ...reports.content.options import ExportOptions
 from ...reports.content.sections import pipes_of
@@ -23,6 +23,7 @@ from ...reports.writers.destination import file_stem
 from ...reports.writers.study_file import Study
 from ...storage.database import Database
 from ..workflows.depositing import write_deposit
+from .forms import unreadable
 from .site import DRAWING, Site
 
 _FIGURE_PDF = "figure.pdf"
@@ -67,9 +68,7 @@ OF_RUNS = Offer(
 def one_of(query: QueryParams, name: str, offered: Collection[str]) -> Any:
     """None if it is left empty."""
     if (value := query.get(name)) and value not in offered:
-        raise FrictionlabError(
-            _("the page sent something unreadable. Reload it."), code="bad-argument"
-        )
+        raise unreadable()
     return value or None
 
 

@@ -15,8 +15,8 @@ from ...core.errors import FrictionlabError
 from ...core.language import _
 from ...core.model.measurands import channel_unit
 from .channel_names import channel_name
+from .forms import Form, prefixed
 from .page_words import error_text, plain
-from .routing import Form, prefixed
 
 _SAMPLE_ROWS = 3
 

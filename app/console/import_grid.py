@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ...acquisition.sheets.account import ColumnUse, SheetRun
 from ...acquisition.sheets.grid import cell_at, text_of
 from ...config.recipes import letters
-from ...core.errors import Problems
+from ...core.errors import first_few
 from ...core.language import _
 from ...reports.figures.drawing import rendered
 from ...reports.figures.series_figure import series_chart
@@ -46,7 +46,7 @@ def shown(table: Marked, *, is_alone: bool, is_brief: bool = False) -> Shown:
     else:
         columns = sorted({*columns, *with_roles})
     uses = {str(use.number): use for run in table.runs[:1] for use in run.columns if use.channel}
-    doubts = [as_doubt(one, table.columns) for one in table.problems[: Problems.MOST_SHOWN]]
+    doubts = [as_doubt(one, table.columns) for one in first_few(table.problems)]
     return Shown(
         table,
         [] if is_brief else rows,

@@ -13,12 +13,12 @@ from ...acquisition.sheets.grid import LARGEST_FILE
 from ...acquisition.sheets.reading import Reader
 from ...acquisition.sheets.request import Request
 from ...analysis.reduction.rival_columns import median_ratio
-from ...config.materials.lookup import materials
 from ...core.clock import Clock
-from ...core.errors import FrictionlabError, collected, each_problem, printable
+from ...core.errors import FrictionlabError, collected, each_problem, first_few
 from ...core.files import read_toml
 from ...core.language import N_, _
 from ...core.model.keys import nested
+from ...core.units.numbers import MARKS
 from ...storage.database import Database
 from ...storage.deposits import store_deposit
 from ..workflows.analysing import analyse
@@ -26,7 +26,9 @@ from ..workflows.depositing import Deposit, deposit_warnings
 from ..workflows.importing import Sheet, memory_of
 from ..workflows.sheet_account import account_fields, exclusion_text
 from . import routing
+from .box_hints import common_choices, example_of
 from .channel_names import OFFERED
+from .forms import Form, file_name, prefixed
 from .fragments import fragment
 from .import_choices import Columns, as_doubt, first_columns, with_choices
 from .import_grid import plateaus, shown
@@ -35,18 +37,13 @@ from .import_tables import Marked, is_a_mark, read_tables
 from .import_uploads import Upload, Uploads
 from .labels import key_label
 from .page_words import error_text
-from .routing import Form, Reply, prefixed
+from .routing import Reply
 from .site import Site
 
-# With an example of each.
-_USUAL_KEYS = {
-    "pipe.diameter": "25 ± 0.1 mm",
-    "pipe.length": "10 ± 0.01 m",
-    "pipe.material": "",
-    "fluid.temperature": "20 ± 1 °C",
-    "fluid.additive": "",
-    "fluid.concentration": "20 ppm",
-}
+_USUAL_KEYS = (
+    *("pipe.diameter", "pipe.length", "pipe.material"),
+    *("fluid.temperature", "fluid.additive", "fluid.concentration"),
+)
 _LABELS = {"fluid.additive": N_("Additive"), "fluid.concentration": N_("Dose")}
 _MORE_ROLES = ("fitting", "clock", "setting", "note")
 _OF_THE_LAYOUT = ("worksheet", "range", "rows", "decimal", "split_by", "column", "unit", "ignore")
@@ -70,7 +67,7 @@ def _page(site: Site, _query: QueryParams) -> Response:
 
 def _upload(site: Site, uploads: Uploads, content: bytes, query: QueryParams) -> Reply:
     """With `hold` it is only kept: the page then asks for it to be read with what was typed."""
-    name = printable(PureWindowsPath(query.get("name", "")).name)[-100:]
+    name = file_name(query)
     pasted = f"{_('pasted')} {Clock().now():%Y-%m-%d %H%M%S}"
     upload = uploads.add(name or pasted, content, is_pasted=not name)
     form = {"upload": upload.id}
@@ -154,7 +151,7 @@ def _request(site: Site, form: Form) -> Request:
         recall=memory_of(site.database),
         sections=[form["section"]] if form.get("section") else [],
         split_by=[form["split_by"]] if form.get("split_by") else [],
-        decimal="," if form.get("decimal") == "comma" else "." if form.get("decimal") else None,
+        decimal=MARKS.get(form.get("decimal", "")),
     )
 
 
@@ -171,7 +168,7 @@ def _drawn(
         shown(one, is_alone=len(tables) == 1, is_brief=at >= _MOST_GRIDS and not one.problems)
         for at, one in enumerate(tables)
     ]
-    doubts = [as_doubt(problem, {}) for problem in problems[:20]]
+    doubts = [as_doubt(problem, {}) for problem in first_few(problems)]
     every = [*doubts, *(doubt for view in views for doubt in view.doubts)]
     keys = [*_USUAL_KEYS, *prefixed(form, "key."), *(key for one in every for key in one.keys)]
     own = [name for name in request.channel_keys() if name not in (*OFFERED, *request.fixed())]
@@ -189,12 +186,8 @@ def _drawn(
         plateaus=plateaus,
         exclusion_text=exclusion_text,
         label=lambda key: _(_LABELS[key]) if key in _LABELS else key_label(key),
-        keys={key: _USUAL_KEYS.get(key, "") for key in keys},
-        choices={
-            "material": {material.id: "" for material in materials()},
-            "liquid": {"mercury": _("mercury"), "air": _("air, in an inverted tube"), "water": ""},
-            "legs": {"sum": _("read from a middle zero"), "difference": _("read on one scale")},
-        },
+        keys={key: example_of(key) for key in keys},
+        choices=common_choices(),
         sections=list(sections) if isinstance(sections, dict) else [],
         channels=[*own, *OFFERED, *_MORE_ROLES],
     )

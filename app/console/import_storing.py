@@ -13,7 +13,7 @@ from ...storage.database import Database
 from ...storage.imports import Choice, Earlier, IfChanged, earlier_runs, standing_runs
 from ..workflows.importing import Sheet, import_runs
 from ..workflows.lab_additions import with_lab_additions
-from .routing import Form, prefixed
+from .forms import Form, tags_in, ticks
 from .site import Site
 
 _MOST_OFFERED = 500
@@ -31,14 +31,13 @@ class Storing:
     exclusions: list[Exclusion] = field(default_factory=list)
 
     def look_in(self, site: Site) -> None:
-        runs = self.sheet.runs(self._operator, self._tags, self._day)
+        runs = self.sheet.runs(self._operator, tags_in(self.form), self._day)
         if not site.database.exists():
             return
         with Database(site.database) as database:
             runs = [with_lab_additions(run, database) for run in runs]
             standing = {id: one for id, one in database.runs().items() if not one.withdrawn}
-            said = {*(n for n, on in prefixed(self.form, "corrects.").items() if on == "true")}
-            said.add(self.form.get("corrects", ""))
+            said = {*ticks(self.form, "corrects."), self.form.get("corrects", "")}
             ids = [id for id in standing if str(id) in said and self.answer == "replace"]
             self.picked = standing_runs(database, ids)
             self.earlier = earlier = earlier_runs(database, self.sheet.file, runs, self._choice)
@@ -120,7 +119,7 @@ class Storing:
                     self.now,
                     operator=self._operator
                     or (self._corrected.operator if self._corrected else None),
-                    tags=self._tags,
+                    tags=tags_in(self.form),
                     day=self._day,
                     choice=replace(self._choice, carried=carried),
                 )
@@ -153,11 +152,6 @@ class Storing:
     @property
     def _operator(self) -> str | None:
         return self.form.get("operator", "").strip() or None
-
-    @property
-    def _tags(self) -> list[str]:
-        tags = (" ".join(one.split()) for one in self.form.get("tags", "").split(","))
-        return list(dict.fromkeys(filter(None, tags)))
 
     @property
     def _day(self) -> date | None:

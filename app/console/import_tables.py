@@ -21,8 +21,8 @@ from ...acquisition.sheets.request import Flag, Request
 from ...config.recipes import Area, ColumnRecipe, Recipe, TableRecipe, parse_area, share_cells
 from ...core.errors import FrictionlabError, collected, each_problem
 from ...core.language import _
+from .forms import Form, prefixed
 from .import_choices import Column, Columns, columns_of, with_choices
-from .routing import Form, prefixed
 
 _PREFIX = re.compile(r"t(\d{1,4})-(\d{1,4})\.")
 _MOST_COLUMNS = 100

@@ -3,7 +3,6 @@
 import hashlib
 import re
 from datetime import datetime
-from pathlib import PureWindowsPath
 
 from starlette.datastructures import QueryParams
 
@@ -11,7 +10,7 @@ from ...acquisition.sheets.calibration_cells import Asked
 from ...acquisition.sheets.reading import read_grids
 from ...acquisition.sheets.request import Request
 from ...core.clock import Clock
-from ...core.errors import FrictionlabError, each_problem, located, printable, quoted
+from ...core.errors import FrictionlabError, each_problem, located, quoted
 from ...core.files import read_toml
 from ...core.language import _
 from ...core.model.curves import Certificate, Entry
@@ -22,10 +21,12 @@ from ...core.units.numbers import MARKS
 from ...reports.documents.certificate import certificate
 from ...storage.database import Database
 from ..workflows import calibrating
+from .box_hints import common_choices
+from .forms import Form, file_name, prefixed
 from .fragments import fragment
 from .lab_paths import within_lab
 from .labels import key_label
-from .routing import Form, Reply, prefixed
+from .routing import Reply
 from .site import DRAWING, Site
 
 # The uploaded sheets by their keys, oldest first.
@@ -35,7 +36,6 @@ _MOST_HELD = 20
 
 def boxes() -> list[tuple[str, str, str, list[tuple[str, str]]]]:
     """What a reference may need besides its columns: each key, its label, example and choices."""
-    legs = [("sum", _("read from a middle zero")), ("difference", _("read on one scale"))]
     examples = {
         "fluid.temperature": "20 °C",
         "tank.area": "0.25 m2",
@@ -47,14 +47,14 @@ def boxes() -> list[tuple[str, str, str, list[tuple[str, str]]]]:
         "channels.reference.id": "",
     }
     choices = {
-        "manometer.legs": legs,
+        "manometer.legs": [*common_choices()["legs"].items()],
         "channels.reference.measures": [("pressure_drop", _("a pressure"))],
     }
     return [(key, key_label(key), one, choices.get(key, [])) for key, one in examples.items()]
 
 
 def hold(sheets: Sheets, content: bytes, query: QueryParams) -> Reply:
-    name = printable(PureWindowsPath(query.get("name", "")).name)[:100]
+    name = file_name(query)
     if not name:
         raise _no_source()
     with located(name):

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from ...analysis.studies.run_fits import MODEL_IDS
-from ...core.errors import FrictionlabError, Problems, each_problem
+from ...core.errors import FrictionlabError, each_problem, first_few
 from ...core.language import N_, _
 from ...reports.content.prose import prose
 from ...reports.content.words import fit_title
@@ -71,7 +71,7 @@ _SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-ZÀ-Ý`])")
 
 
 def error_text(error: FrictionlabError) -> str:
-    problems = each_problem([error])[: Problems.MOST_SHOWN]
+    problems = first_few(each_problem([error]))
     lines = [line for one in problems for line in (_headline(one), _mend(one))]
     return "\n".join(filter(None, lines))
 

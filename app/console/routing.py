@@ -1,7 +1,7 @@
 """Turns a plain function into a route, and its errors into messages."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -14,11 +14,10 @@ from starlette.routing import Route
 from ...core.errors import FrictionlabError
 from ...core.files import MEGABYTE
 from ...core.language import _
+from .forms import Form, unreadable
 from .page_words import error_text
 from .site import Site
 
-# A form's fields, all as text.
-Form = Mapping[str, str]
 # For the page's script: `go` to a page, show an `error`, or put `html` into elements by id.
 Reply = dict[str, Any]
 
@@ -39,9 +38,7 @@ def action(path: str, site: Site, handler: Callable[[Site, Form], Reply]) -> Rou
             fields = json.loads(body)
             form = {key: str(value).encode().decode() for key, value in fields.items()}
         except (ValueError, AttributeError, RecursionError):
-            raise FrictionlabError(
-                _("the page sent something unreadable. Reload it."), code="bad-argument"
-            ) from None
+            raise unreadable() from None
         return handler(site, form)
 
     return posted(path, with_form, MEGABYTE)
@@ -65,15 +62,6 @@ def posted(path: str, handler: Callable[[bytes, QueryParams], Reply], limit: int
             return JSONResponse({})
 
     return Route(path, endpoint, methods=["POST"])
-
-
-def prefixed(form: Form, prefix: str) -> dict[str, str]:
-    """The filled fields whose names begin so, by the rest of their names."""
-    return {
-        name.removeprefix(prefix): text.strip()
-        for name, text in form.items()
-        if name.startswith(prefix) and text.strip()
-    }
 
 
 def too_large(limit: int) -> str:

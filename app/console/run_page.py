@@ -7,6 +7,7 @@ from starlette.datastructures import QueryParams
 from starlette.responses import Response
 from starlette.routing import Route
 
+from ...analysis.result import summarise
 from ...core.clock import Clock
 from ...core.errors import FrictionlabError
 from ...core.language import _
@@ -24,7 +25,8 @@ from ..workflows.amending import amend_run
 from . import amendment_form, downloads, routing
 from .amendment_form import amendment_words
 from .charts import charts
-from .routing import Form, Reply
+from .forms import Form
+from .routing import Reply
 from .site import Site
 
 # Or two pages could each find the run as they drew it.
@@ -37,9 +39,9 @@ def routes(site: Site) -> list[Route]:
 
 
 def _run(site: Site, query: QueryParams) -> Response:
-    (summary,) = site.summaries([query.get("run", "last")])
-    run = summary.record
     with Database(site.database) as database:
+        summary = summarise(database.load(database.find(query.get("run", "last"))))
+        run = summary.record
         choices = amendment_form.choices(database, run)
     return site.page(
         "run",

@@ -24,10 +24,11 @@ from . import bench_files, routing
 from .bench_edits import edited
 from .bench_form import BenchForm
 from .channel_names import OFFERED, channel_name
+from .forms import Form, ticks
 from .fragments import fragment
 from .labels import key_label
 from .page_words import error_text, plain
-from .routing import Form, Reply, prefixed
+from .routing import Reply
 from .site import Site
 
 
@@ -142,8 +143,7 @@ def _removed(form: Form) -> list[str]:
     return [
         f"{table}.{name}"
         for table, prefix in (("channels", "remove."), ("sections", "remove_section."))
-        for name, ticked in prefixed(form, prefix).items()
-        if ticked == "true"
+        for name in ticks(form, prefix)
     ]
 
 

@@ -2,14 +2,12 @@
 
 import re
 import threading
-from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from starlette.responses import HTMLResponse, Response
 
-from ...analysis.result import Result, summarise
 from ...core.clock import Clock
 from ...core.errors import FrictionlabError, quoted
 from ...core.files import read_toml
@@ -71,14 +69,6 @@ class Site:
             return {}
         with Database(self.database) as database:
             return database.runs()
-
-    def summaries(self, runs: Sequence[str]) -> list[Result]:
-        if not runs:
-            raise FrictionlabError(
-                _("no run is selected."), mend=_("Tick one or more."), code="no-run-selected"
-            )
-        with Database(self.database) as database:
-            return [summarise(database.load(database.find(run))) for run in runs]
 
     def page(self, name: str, status: int = 200, **values: Any) -> Response:
         values |= {"recording": self.station.is_recording, "plan": self.station.plan_status}

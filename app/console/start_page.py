@@ -17,8 +17,9 @@ from ...storage.database import Database
 from ...storage.resuming import reconnected
 from ..workflows.borrowed_rheology import with_borrowed_rheology
 from . import bench_files
+from .forms import Form, tags_in, ticks
 from .labels import key_label
-from .routing import Form, Reply, prefixed
+from .routing import Reply
 from .site import Site
 from .station import Wishes
 
@@ -58,13 +59,12 @@ def start(site: Site, form: Form) -> Reply:
 def _begin(site: Site, form: Form) -> None:
     bench = load_bench(path := site.bench(form.get("bench", "")))
     bench_files.require_as_shown(path, form)
-    ticked = [name for name, on in prefixed(form, "section.").items() if on == "true"]
+    ticked = ticks(form, "section.")
     with located(path.name):
         require_recordable(_to_measure(bench, ticked))
     name, operator = (form.get(key, "").strip() for key in ("name", "operator"))
-    tags = [tag.strip() for tag in form.get("tags", "").split(",") if tag.strip()]
     wishes = Wishes(path.name, ticked, planned=form.get("plan") == "true")
-    site.station.start(bench, wishes, name, operator, tags)
+    site.station.start(bench, wishes, name, operator, tags_in(form))
     site.last_bench = path.name
 
 

@@ -29,6 +29,7 @@ from ..workflows.baselines import lacking_a_baseline, likely_baselines
 from ..workflows.fitting import UNGROUPED, fit_model, held_coefficients
 from . import downloads, routing
 from .charts import charts
+from .forms import prefixed
 from .page_words import error_text
 from .site import DRAWING, Site
 from .ticked_runs import comparison_of, sections_chosen, ticked
@@ -117,7 +118,7 @@ def _fitted(
 ) -> dict[str, Any] | Response:
     if not (model := query.get("model")):
         return {}
-    held = held_coefficients(model, routing.prefixed(query, f"hold.{model}."))
+    held = held_coefficients(model, prefixed(query, f"hold.{model}."))
     by = downloads.one_of(query, "by", () if model in UNGROUPED else _FIT_GROUPS)
     with Database(site.database) as database:
         fitted = fit_model(database, summaries, model, held, by, sections_chosen(query))
