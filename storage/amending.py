@@ -25,7 +25,7 @@ from ..core.text.folding import fold
 from ..core.units.quantities import split_quantity
 from ..core.units.spellings import si_symbol
 from .database import Database, insert_amendments
-from .deposit_record import BASELINE
+from .references import BASELINE
 
 
 @dataclass(frozen=True)

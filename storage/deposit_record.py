@@ -15,9 +15,8 @@ from ..core.files import require_within_limits
 from ..core.model.bench import restore_bench
 from ..core.model.pump import SetPoint
 from ..core.model.records import Amendment, Point, Reading, Run, RunInfo, Source
+from .references import rename_reference
 
-# The keys of a bench that name another run.
-BASELINE, RHEOLOGY = "fittings.baseline", "fluid.rheology_from"
 _Uuid = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{1,64}$")]
 _Count = Annotated[int, Field(ge=0, lt=2**53)]
 _Number = int | float  # as it was stored, so that `merge` finds the same point in both labs
@@ -136,14 +135,6 @@ class RunRecord(_Part):
         )
 
     def referring(self, key: str, rename: Callable[[str], str]) -> Self:
-        """With another name for the run that this key of its bench names, amended or not."""
         bench, amendments = copy.deepcopy((self.bench, self.amendments))
-        table, name = key.split(".")
-        if named := bench.get(table, {}).get(name):
-            bench[table][name] = rename(named)
-        for detail in (one.detail for one in amendments if one.action == "set"):
-            if named := (values := detail["patch"]["values"]).get(key):
-                values[key] = rename(named)
-                if detail["key"] == key:
-                    detail["text"] = values[key]
+        rename_reference(key, rename, bench, (one.detail for one in amendments))
         return self.model_copy(update={"bench": bench, "amendments": amendments})

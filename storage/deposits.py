@@ -25,13 +25,12 @@ from .database import (
     points_of,
 )
 from .deposit_record import (
-    BASELINE,
-    RHEOLOGY,
     AmendmentRecord,
     PointRecord,
     RunRecord,
     SheetRecord,
 )
+from .references import BASELINE, RHEOLOGY
 from .tables import PointRow, RunRow, SampleRow, SheetRow, to_json
 
 _BATCH = 10_000

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,7 @@ from .database import (
     plain_rows,
     points_of,
 )
+from .references import BASELINE, RHEOLOGY, rename_reference
 from .tables import PointRow, RunRow, SampleRow, to_json
 
 _BATCH = 10_000
@@ -97,7 +99,9 @@ def merge_run(
         if own and own.status == "recording":
             return
         if _extend(there, here, their_id, id, info):
-            insert_amendments(here, id, amendments_of(there, their_id))
+            made, rename = amendments_of(there, their_id), partial(_as_named_here, there, here)
+            rename_reference(RHEOLOGY, rename, {}, (one.detail for one in made))
+            insert_amendments(here, id, made)
         else:
             result.diverged.append(id)
         if disputed := conflicts(amendments_of(here, id)):
@@ -108,11 +112,17 @@ def _add_run(there: Session, here: Session, their_id: int, source: Database) -> 
     row = RunRow(**there.get_one(RunRow, their_id).model_dump(exclude={"id"}))
     copy_sheet(there, here, row.sheet_sha256)
     bench = json.loads(row.bench)
-    if baseline := bench.get("fittings", {}).get("baseline"):
-        bench["fittings"]["baseline"] = lasting_name(source, baseline)
+    rename_reference(BASELINE, partial(lasting_name, source), bench)
+    rename_reference(RHEOLOGY, partial(_as_named_here, there, here), bench)
     row.status, row.bench = "interrupted", to_json(bench)
     insert_row(here, row)
     return row.id
+
+
+def _as_named_here(there: Session, here: Session, named: str) -> str:
+    """A run's id there, as its id here; or as its UUID, if it is yet to be joined."""
+    uuid = there.exec(select(RunRow.uuid).where(sa.cast(RunRow.id, sa.String) == named)).first()
+    return str(here.exec(select(RunRow.id).where(RunRow.uuid == uuid)).first() or uuid or named)
 
 
 def _twin(here: Session, id: int, among: set[int | None]) -> int | None:

@@ -117,6 +117,17 @@ def test_runs_that_name_others_still_do_in_a_lab_that_numbers_them_otherwise(cli
     assert cli.json("show", "fast", *OTHER)["bench"]["fluid"]["rheology_from"] == "4"
 
 
+def test_a_merged_run_names_the_source_of_its_rheology_by_its_new_number(cli):
+    gum(cli, "slow.csv", SLOW, "fluid.model=power-law")
+    gum(cli, "fast.csv", [5, 6, 7, 8], "fluid.rheology_from=slow")
+    gum(cli, "faster.csv", [6, 7, 8, 9], "fluid.model=power-law")
+    cli("amend", "faster", "--set=fluid.rheology_from=slow", "--reason", "measured since")
+    imported(cli, *OTHER)
+    cli("merge", "lab.db", *OTHER)
+    for name in ("fast", "faster"):
+        assert cli.json("show", name, *OTHER)["bench"]["fluid"]["rheology_from"] == "2"
+
+
 def test_importing_again_adds_no_twin_but_brings_a_new_amendment(cli):
     imported(cli, "--operator", "Ana Lima", note="Ana Lima read it")
     cli("export", "-o", "data.zip")
