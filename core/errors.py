@@ -54,8 +54,10 @@ class Problems(FrictionlabError):
 
 def first_few(problems: Sequence[FrictionlabError]) -> list[FrictionlabError]:
     """As many as a person can take in, and then one that counts the rest."""
-    rest = FrictionlabError(_("... and {count} more.").format(count=len(problems) - _MOST_SHOWN))
-    return [*problems[:_MOST_SHOWN], *[rest] * (len(problems) > _MOST_SHOWN)]
+    if (more := len(problems) - _MOST_SHOWN) <= 0:
+        return list(problems)
+    rest = FrictionlabError(_("... and {count} more.").format(count=more), code="more-problems")
+    return [*problems[:_MOST_SHOWN], rest]
 
 
 def raise_all(problems: Sequence[FrictionlabError]) -> None:

@@ -6,9 +6,10 @@ import sqlite3
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
-from functools import partial
+from functools import cache, partial
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import sqlalchemy as sa
 from sqlmodel import Session
@@ -168,12 +169,23 @@ def _forbids_writing(error: Exception) -> bool:
 
 
 def _engine(path: Path, busy: float, *, writable: bool = True) -> sa.Engine:
-    def connect() -> sqlite3.Connection:
+    def connect() -> Any:
         connection = _connect(path, busy)
         connection.execute(f"PRAGMA query_only = {not writable}")
         return connection
 
-    return sa.create_engine("sqlite://", creator=connect, poolclass=sa.QueuePool)
+    model = _model_engine()
+    pool, options = sa.QueuePool(connect, dialect=model.dialect), model.get_execution_options()
+    return sa.Engine(pool, model.dialect, model.url, execution_options=options)
+
+
+@cache
+def _model_engine() -> sa.Engine:
+    """Engines that share its dialect and its cache compile each statement once between them."""
+    engine = sa.create_engine("sqlite://", execution_options={"compiled_cache": {}})
+    engine.connect().close()  # the dialect learns what this SQLite can do
+    engine.dispose()
+    return engine
 
 
 def format_of(path: Path) -> int:

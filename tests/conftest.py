@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 
@@ -5,6 +6,7 @@ import pytest
 from hypothesis import settings
 from typer.testing import CliRunner
 
+from frictionlab.app.workflows.workers import cores
 from frictionlab.cli import build
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -15,6 +17,17 @@ def pytest_configure():
     """For the workers: each has one core, and the programs that it starts are compiled once."""
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+
+def pytest_collection_finish():
+    """What is loaded by now stays, so the search for garbage need not go through it again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since tests also wait for the disk, a browser or another program."""
+    return cores() + 1
 
 
 @pytest.fixture(autouse=True)

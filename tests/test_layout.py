@@ -3,6 +3,7 @@
 import ast
 import re
 import tomllib
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -16,19 +17,22 @@ FILES = [
     for path in sorted((ROOT / folder).rglob("[!.]*.*"))
     if "__pycache__" not in path.parts and path.suffix != ".po"
 ]
-TREES = {
-    path.as_posix(): ast.parse((ROOT / path).read_text(encoding="utf-8"))
-    for path in FILES
-    if path.suffix == ".py"
-}
 
 
 def package_of(path):
     return ".".join(("frictionlab", *path.parent.parts))
 
 
+@cache
+def every_node():
+    sources = {at.as_posix(): (ROOT / at).read_bytes() for at in FILES if at.suffix == ".py"}
+    kinds = (ast.Import, ast.ImportFrom, ast.FunctionDef, ast.AsyncFunctionDef, ast.Call)
+    walked = ((at, node) for at, text in sources.items() for node in ast.walk(ast.parse(text)))
+    return [(at, node) for at, node in walked if isinstance(node, kinds)]
+
+
 def nodes(*kinds):
-    return [(at, n) for at, tree in TREES.items() for n in ast.walk(tree) if isinstance(n, kinds)]
+    return [(at, node) for at, node in every_node() if isinstance(node, kinds)]
 
 
 def absolute_imports():

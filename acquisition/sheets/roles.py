@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from functools import lru_cache
 
 from ...config.materials.lookup import find_material
 from ...core.errors import FrictionlabError
@@ -78,6 +79,7 @@ def split_power(unit: str) -> tuple[float, str]:
     return 1.0, unit
 
 
+@lru_cache(maxsize=4096)
 def fits(role: str, unit: str | None) -> bool:
     unit = split_power(unit or "")[1]
     with suppress(FrictionlabError):

@@ -67,19 +67,34 @@ def accounts(
         if len({one.code for one in some}) == len(some)
         for others in _up_to_two(innocent)
     ]
+    places = {chosen: [row for one in chosen for row in own[one]] for chosen in sets}
     found: list[Account] = []
-    for chosen in sets:
-        cost = sum(one.cost for one in chosen)
-        at = [row for one in chosen for row in own[one]]
-        system = gram[:, at][:, :, at] + np.eye(len(at))
-        sizes = np.linalg.solve(system, gram[:, at, -1:])[..., 0]
-        left = gram[:, -1, -1] - (sizes * gram[:, at, -1]).sum(axis=1)
-        likelihoods = log_weights - (left + np.linalg.slogdet(system)[1]) / 2
-        size = dict(zip(at, sizes[likelihoods.argmax()], strict=True))
+    for chosen, (sizes, deviance) in zip(
+        sets, _likeliest(gram, log_weights, [*places.values()]), strict=True
+    ):
+        size = dict(zip(places[chosen], sizes, strict=True))
         changes = {one: np.array([size[row] for row in own[one]]) @ one.shapes for one in chosen}
         if all(one.allows(change) for one, change in changes.items()):
-            found.append(Account(changes, cost - 2 * float(np.logaddexp.reduce(likelihoods))))
+            found.append(Account(changes, sum(one.cost for one in chosen) + deviance))
     return sorted(found, key=lambda one: one.deviance)
+
+
+def _likeliest(
+    gram: Array, log_weights: Array, sets: Sequence[Sequence[int]]
+) -> list[tuple[list[float], float]]:
+    """For each set of rows: their sizes, and −2 ln of its likelihood over every scatter."""
+    found: dict[int, tuple[list[float], float]] = {}
+    for count in set(map(len, sets)):  # those of one size are solved together
+        places = [place for place, rows in enumerate(sets) if len(rows) == count]
+        at = np.array([sets[place] for place in places], dtype=int)
+        system, right = gram[:, at[:, :, None], at[:, None, :]] + np.eye(count), gram[:, at, -1]
+        sizes = np.linalg.solve(system, right[..., None])[..., 0]
+        left = gram[:, -1, -1:] - (sizes * right).sum(axis=2)
+        likelihoods = log_weights[:, None] - (left + np.linalg.slogdet(system)[1]) / 2
+        best = sizes[likelihoods.argmax(axis=0), range(len(places))].tolist()
+        deviances = (-2 * np.logaddexp.reduce(likelihoods)).tolist()
+        found |= dict(zip(places, zip(best, deviances, strict=True), strict=True))
+    return [found[place] for place in range(len(sets))]
 
 
 def _up_to_two(candidates: Sequence[Explanation]) -> list[tuple[Explanation, ...]]:

@@ -14,7 +14,7 @@ from ..uncertainty.evidence import Evidence
 from ..uncertainty.propagation import effective_dof, student
 from .coefficients import Coefficient, described
 from .models import Coefficients, Model
-from .solver import Solution, solve
+from .solver import Solution, remembering, solve
 
 _MISFIT = 0.01
 
@@ -80,7 +80,7 @@ class Problem:
 
     def natural(self, values: Array) -> Array:
         with np.errstate(over="ignore"):
-            return np.where(self.is_log, np.exp(values), values)
+            return np.exp(values, out=values.astype(float), where=self.is_log)
 
     def named(self, values: Array) -> Coefficients:
         return {**self.fixed, **dict(zip(self.free, self.natural(values), strict=True))}
@@ -111,12 +111,13 @@ class Problem:
         return Covariance.of(shifts, errors.shared), dof if has_random else None
 
     def estimate(self) -> Estimate:
-        first = self.first()
-        return settle(
-            lambda covariance, start: solve(self.residuals, start, self.scales, covariance),
-            first,
-            *self.stated(first.values),
-        )
+        residuals = remembering(self.residuals)
+
+        def solve_under(covariance: Covariance, start: Array) -> Solution:
+            return solve(residuals, start, self.scales, covariance)
+
+        first = solve_under(Covariance.plain(len(self.evidence)), self.start)
+        return settle(solve_under, first, *self.stated(first.values))
 
 
 def settle(

@@ -5,11 +5,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-from scipy.stats import theilslopes
 
 from ...core.errors import FrictionlabError
 from ...core.language import _
-from ..arrays import Mask
+from ..arrays import Array, Mask
 from ..physics.regimes import LAMINAR_BELOW, newtonian_reynolds
 from ..physics.rheology import Rheology
 from ..uncertainty.covariance import tail
@@ -49,7 +48,7 @@ def _require_enough(model: str, evidence: Evidence, points: Mask, free: int) -> 
     is_wide = count > 1 and np.ptp(x) > np.log(_NARROWEST)
     mend = _("Measure more points at low flows, or state the fluid's constants.")
     may_be_turbulent = is_wide and state.f.max() < NEVER_TURBULENT
-    if may_be_turbulent and theilslopes(np.log(state.wall_stress), x).slope > _STEEPEST:
+    if may_be_turbulent and _median_slope(x, np.log(state.wall_stress)) > _STEEPEST:
         cause = _("The loss rises with the flow as it does in turbulent flow, even at the slowest.")
     elif count <= free:
         cause = _("A {model} fit needs {needed} laminar points, and there are {count}.")
@@ -60,6 +59,12 @@ def _require_enough(model: str, evidence: Evidence, points: Mask, free: int) -> 
         return
     cause = cause.format(model=model, needed=free + 1, count=count)
     raise FrictionlabError(cause, mend=mend, code="too-few-laminar")
+
+
+def _median_slope(x: Array, y: Array) -> float:
+    """Theil and Sen's. SciPy's own would add a third of a second to every command's start."""
+    across, up = x[:, None] - x, y[:, None] - y
+    return float(np.median(up[across > 0] / across[across > 0]))
 
 
 def _without_a_slip(

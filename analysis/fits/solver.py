@@ -6,16 +6,18 @@ a coefficient that the data leave free from one that is merely uncertain.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import leastsq
 
 from ...core.errors import FrictionlabError
 from ...core.language import _
 from ..arrays import Array, Mask
 from ..uncertainty.covariance import Covariance
 
-_MOST_TRIALS = 400
+_MOST_TRIALS, _MOST_REMEMBERED = 400, 32
 _ROUND_OFF = 1e-15
 _OUTSIDE = 1e10  # the miss where a model is undefined, so that a step to there is taken back
 _FREE = 1e-6  # a singular value this far below the largest is round-off
@@ -98,17 +100,15 @@ def _minimum(
         jacobian = _jacobian(residuals, values, count, scales) if steps.any() else start.jacobian
         return covariance.whiten(axes.T @ jacobian / -miss).T
 
-    found = least_squares(
-        misses,
-        np.zeros(start.rank),
-        slopes,
-        method="lm",
-        x_scale="jac",
-        ftol=1e-12,
-        xtol=1e-12,
-        max_nfev=_MOST_TRIALS,
-    )
-    return np.asarray(start.values + axes @ found.x)
+    limits: dict[str, Any] = {"ftol": 1e-12, "xtol": 1e-12, "gtol": 1e-8, "maxfev": _MOST_TRIALS}
+    steps = leastsq(misses, np.zeros(start.rank), Dfun=slopes, full_output=True, **limits)[0]
+    return np.asarray(start.values + axes @ steps)
+
+
+def remembering(residuals: Callable[[Array], Array]) -> Callable[[Array], Array]:
+    """A solution asks again for the search's last values, and the next solution starts there."""
+    known = lru_cache(_MOST_REMEMBERED)(lambda values: residuals(np.frombuffer(values)))
+    return lambda values: known(values.tobytes())
 
 
 def _jacobian(

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Array, Mask
 
 _MOST_STEPS = 60
+_LAST_STEP = 1e-8  # what it leaves is its square, which is round-off
 
 
 class Rheology(NamedTuple):
@@ -31,21 +32,24 @@ class Rheology(NamedTuple):
         k, n, tau_y = self
         excess = np.asarray(k * ((3 * n + 1) / (4 * n) * shear_rate) ** n)
         for _step in range(_MOST_STEPS if np.any(tau_y) else 0):
-            slope = excess / (tau_y + excess) / self._index(excess)
-            step = np.log(shear_rate / self.shear_rate(excess)) / slope
-            excess = excess * np.exp(np.nan_to_num(step, posinf=0, neginf=0))
-            if not (np.abs(step) > 1e-14).any():
+            reached = self.shear_rate(excess)
+            slope = excess / (tau_y + excess) / self._index(excess, reached)
+            step = np.log(shear_rate / reached) / slope
+            step = np.where(np.isfinite(step), step, 0.0)
+            excess = excess * np.exp(step)
+            if np.abs(step).max(initial=0) < _LAST_STEP:
                 break
         return np.asarray(tau_y + excess)
 
     def local_index(self, wall_stress: Array) -> Array:
         """Metzner and Reed's n′ = d ln τ / d ln(8V/D)."""
-        return self._index(wall_stress - self.yield_stress)
+        excess = wall_stress - self.yield_stress
+        return self._index(excess, self.shear_rate(excess))
 
-    def _index(self, excess: Array) -> Array:
+    def _index(self, excess: Array, shear_rate: Array) -> Array:
         """By Rabinowitsch and Mooney, the true rate at the wall is (3n′ + 1)/4n′ times 8V/D."""
         true_rate = (excess / self.consistency) ** (1 / self.flow_index)
-        return np.asarray(1 / (4 * true_rate / self.shear_rate(excess) - 3))
+        return np.asarray(1 / (4 * true_rate / shear_rate - 3))
 
 
 def models_at(conditions: Mapping[str, Array]) -> dict[str, Mask]:

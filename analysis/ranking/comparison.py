@@ -1,9 +1,10 @@
 """Every correlation against the observed f: predictions, scores and ranks, by regime."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ...config.materials.lookup import find_material
 from ...core.errors import FrictionlabError
 from ...core.language import _
 from ...core.model.bench import Bench, Pipe
-from ..arrays import Array, Mask, known
+from ..arrays import Array, Mask, known_list, rows_of
 from ..correlations import CORRELATIONS, Correlation, wastewater
 from ..physics.regimes import laminar_product
 from ..reduction.flow_state import Reduced
@@ -114,32 +115,44 @@ def rank(
     agreement: Callable[[Prediction], Agreement] = lambda _prediction: Agreement(),
 ) -> list[Score]:
     """Those defined at all of these points: in range first, then by RMS of ln(predicted/f)."""
-    defined = [p for p in predictions.values() if not np.isnan(p.f[points]).any()]
-    if not (defined and points.any()):
+    if not (predictions and points.any()):
         return []
-    predicted = np.array([p.f[points] for p in defined])
+    every = np.array([p.f for p in predictions.values()])[:, points]
+    is_defined = ~np.isnan(every).any(axis=1)
+    if not (defined := list(compress(predictions.values(), is_defined))):
+        return []
+    predicted = every[is_defined]
     table = scores(predicted, reduced.f[points], reduced.head_loss[points])
-    in_range = [bool(p.in_range[points].all()) for p in defined]
+    rows = rows_of({name: known_list(column) for name, column in table.items()})
+    in_range = np.all([p.in_range for p in defined], axis=1, where=points).tolist()
+    families = _families([p.correlation for p in defined], predicted)
     # Rounded, so that round-off can't put a formula ahead of the law that it reduces to.
-    error = np.round(table["rms_log_ratio"], 9)
+    error = np.round(table["rms_log_ratio"], 9).tolist()
     order = sorted(range(len(defined)), key=lambda row: (not in_range[row], error[row]))
     return [
         Score(
             defined[row].correlation.id,
             place,
             in_range[row],
-            **{name: known(column[row]) for name, column in table.items()},  # type: ignore[arg-type]
+            **rows[row],
             consistent=(tested := agreement(defined[row])).consistent,
             consistent_through=tested.through,
-            family=_family(defined[row], predictions, points),
+            family=families[row],
         )
         for place, row in enumerate(order, start=1)
     ]
 
 
-def _family(one: Prediction, predictions: Mapping[str, Prediction], points: Mask) -> str | None:
-    for name in (one.correlation.family, "laminar"):
-        head = predictions.get(name or "", one)
-        if head is not one and (np.abs(one.f[points] / head.f[points] - 1) <= _ALIKE).all():
-            return name
-    return None
+def _families(laws: Sequence[Correlation], predicted: Array) -> list[str | None]:
+    named = {"laminar", *(law.family for law in laws)}
+    alike = {
+        head.id: (np.abs(predicted / own - 1) <= _ALIKE).all(axis=1).tolist()
+        for head, own in zip(laws, predicted, strict=True)
+        if head.id in named
+    }
+
+    def family(row: int, law: Correlation) -> str | None:
+        heads = (id for id in (law.family, "laminar") if id in alike and id != law.id)
+        return next((id for id in heads if alike[id][row]), None)
+
+    return [family(*one) for one in enumerate(laws)]

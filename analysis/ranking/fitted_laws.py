@@ -96,7 +96,7 @@ def _best_value(
 ) -> float:
     """Least squares on ln f, by a few linear steps from a start that is nearly right.
 
-    A call of SciPy's least_squares for each of forty laws would treble the time of an analysis.
+    A call of SciPy's least squares for each of forty laws would treble the time of an analysis.
     """
     for _step in range(_MOST_STEPS):
         logs = np.log(twice["f"] / law.predict({**twice, name: value * shape})).reshape(2, -1)

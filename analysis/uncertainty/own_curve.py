@@ -1,6 +1,7 @@
 """The run's own smooth curve: how its points scatter about it, and which are off it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,7 @@ class OwnCurve:
     noise: dict[str, Noise]  # in each regime
     estimated: bool  # whether the points, and not the bench, gave the random errors
 
-    @property
+    @cached_property
     def whole(self) -> Noise:
         return Noise(*map(sum, zip(*self.noise.values(), strict=True)))
 

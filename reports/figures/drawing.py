@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import get_registered_canvas_class
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
@@ -197,8 +198,19 @@ def rendered(figure: Figure, extension: str) -> bytes:
         _rasterise_if_crowded(axes)
     # Journals refuse Type 3 fonts, which are Matplotlib's default; 42 is TrueType.
     with rc_context({"svg.hashsalt": "frictionlab", "pdf.fonttype": 42}), _any_script():
-        figure.savefig(content, format=extension[1:], dpi=_dots_per_inch(figure, extension))
+        dots = _dots_per_inch(figure, extension)
+        _lay_out(figure, extension[1:], dots if extension == ".png" else POINTS)
+        figure.savefig(content, format=extension[1:], dpi=dots)
     return content.getvalue()
+
+
+def _lay_out(figure: Figure, kind: str, dots: float) -> None:
+    """Left to do this itself, `savefig` would draw the whole figure twice."""
+    if engine := figure.get_layout_engine():
+        get_registered_canvas_class(kind)(figure)  # which measures the text
+        figure.set_dpi(dots)
+        engine.execute(figure)
+        figure.set_layout_engine(None)
 
 
 def svg_of(figure: Figure) -> str:

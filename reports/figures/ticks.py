@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 import numpy as np
 from matplotlib import rcParams
-from matplotlib.axis import XAxis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.ticker import Formatter, Locator, MaxNLocator, ScalarFormatter
 
 from ...core.language import localised
@@ -48,27 +49,28 @@ class LogTicks(Locator):
 
     def __init__(self, labels: LogNumbers) -> None:
         self.labels = labels
+        self._ticks = cache(self._chosen)  # Matplotlib asks some thirty times for each figure
 
     def __call__(self) -> Sequence[float]:
-        assert self.axis
-        low, high = sorted(self.axis.get_view_interval())
-        if not 0 < low < high < math.inf:
-            return []
+        assert isinstance(self.axis, Axis)
+        axes, (low, high) = self.axis.axes, sorted(self.axis.get_view_interval())
+        pixels = axes.bbox.width if isinstance(self.axis, XAxis) else axes.bbox.height
+        ems = pixels / axes.figure.dpi * POINTS / rcParams["font.size"]
+        return self._ticks(low, high, ems) if 0 < low < high < math.inf else []
+
+    def _chosen(self, low: float, high: float, ems: float) -> Sequence[float]:
         ticks: list[float] = []
         for offered in round_numbers(low, high):
             ticks = [float(one) for one in offered if low <= one <= high]
-            if len(ticks) > 1 and self._fit(ticks, math.log(high) - math.log(low)):
+            if 1 < len(ticks) <= 11 and self._fit(ticks, ems / (math.log(high) - math.log(low))):
                 break
         return ticks
 
-    def _fit(self, ticks: Sequence[float], span: float) -> bool:
-        axes = self.axis.axes  # type: ignore[union-attr]
+    def _fit(self, ticks: Sequence[float], scale: float) -> bool:
         across = isinstance(self.axis, XAxis)
-        pixels = axes.bbox.width if across else axes.bbox.height
-        ems = pixels / axes.figure.dpi * POINTS / rcParams["font.size"]
         sizes = np.array([_DIGIT * len(self.labels(one)) if across else 1 for one in ticks])
-        gaps = np.diff(np.log(ticks)) / span * ems - (sizes[1:] + sizes[:-1]) / 2
-        return len(ticks) <= 11 and bool(gaps.min() > 0.8)
+        gaps = np.diff(np.log(ticks)) * scale - (sizes[1:] + sizes[:-1]) / 2
+        return bool(gaps.min() > 0.8)
 
 
 def round_numbers(low: float, high: float) -> Iterator[Sequence[float]]:

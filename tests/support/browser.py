@@ -13,9 +13,9 @@ from urllib.parse import urlsplit
 from frictionlab.app.console.server import Console
 from frictionlab.app.console.site import Site
 
-CHROMIUM = next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-)
+# The first has no window of its own, and does the same tests with half of the work.
+_BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+CHROMIUM = next(filter(None, map(shutil.which, _BROWSERS)), None)
 
 
 def serving(*, simulate=True, host=None, port=0, bench=None):

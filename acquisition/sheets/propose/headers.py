@@ -96,10 +96,12 @@ def without_unit(header: str) -> str:
     return squeezed(re.split(r"[(\[]", header)[0])
 
 
+@lru_cache(maxsize=4096)
 def is_unit(text: str) -> bool:
     if not 0 < len(text) < 30 or text.isdigit():
         return False
-    return any(spells_unit(split_power(text)[1], kind) for kind in KINDS) or fits("time", text)
+    unit = split_power(text)[1]
+    return any(spells_unit(unit, kind) for kind in KINDS) or fits("time", text)
 
 
 def bare_unit(cell: str) -> str | None:
