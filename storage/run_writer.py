@@ -11,8 +11,6 @@ from pathlib import Path
 from typing import Self
 from uuid import uuid4
 
-from sqlmodel import func, select
-
 from ..core.clock import Clock
 from ..core.errors import FrictionlabError
 from ..core.language import _
@@ -22,7 +20,7 @@ from ..core.units.spellings import si_symbol
 from .connection import StorageError, explained
 from .database import Database, points_of
 from .locks import take_lock
-from .tables import PointRow, RunRow
+from .tables import PointRow
 from .writing import displaced
 
 Write = Callable[[Database, int], None]  # to that run of that lab
@@ -30,6 +28,7 @@ Write = Callable[[Database, int], None]  # to that run of that lab
 _COMMIT_SECONDS = 0.8  # with the wait for the next sample, at least once a second
 _RETRY_SECONDS = 2.0
 _MOST_WAITING_SAMPLES = 1_000_000  # hours of them; past that the oldest go, but never a point
+_AS_STORED = "SELECT (SELECT uuid FROM run WHERE id = :id), count(*) FROM point WHERE run_id = :id"
 
 
 def _adding(point: Point, *, zero: bool) -> Write:
@@ -146,9 +145,9 @@ class RunWriter:
         """Another file may have been copied over the lab's, with another run of this number."""
         self._database.require_in_place()
         with self._database.transaction() as session:
-            session.connection().exec_driver_sql("PRAGMA shrink_memory")  # to read the disk itself
-            uuid = session.exec(select(RunRow.uuid).where(RunRow.id == self.run_id)).first()
-            points = session.exec(select(func.count()).where(PointRow.run_id == self.run_id)).one()
+            ask = session.connection().exec_driver_sql
+            ask("PRAGMA shrink_memory")  # to read the disk itself
+            uuid, points = ask(_AS_STORED, {"id": self.run_id}).one()
         if uuid != self._run.info.uuid or points < self._stored_points:
             raise displaced(self._database.path)
         self._stored_points = points

@@ -133,6 +133,9 @@ def test_the_readme_shows_what_the_demo_prints_and_counts_rightly(cli):
     readme = PAGES[ROOT / "README.md"]
     (shown,) = blocks(readme, "text")
     assert "f ± U" in shown and shown in cli("demo").stdout
+    assert (
+        "`frictionlab-demo/report.html`" in readme and Path("frictionlab-demo/report.html").exists()
+    )
     assert f"{len(CORRELATIONS)} correlations" in readme
     assert f"{len(shipped_profiles())} profiles" in readme
 

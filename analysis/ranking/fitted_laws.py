@@ -60,26 +60,31 @@ def fitted_laws(
     """Fitted to the `turbulent` points from Colebrook-White's roughness, and given at them all."""
     found = {}
     # Each point twice, to have a law's value and its slope from one call.
-    twice = {name: np.tile(column, 2) for name, column in vars(turbulent.state).items()}
-    nudged = np.repeat([1.0, 1 + _NUDGE], len(turbulent))
-    bore = turbulent.state.diameter.mean()
-    of_fitted, of_all = (_per_bore(one, bore) for one in (twice["diameter"], reduced.diameter))
+    (fitted, to_fit), (every, to_give) = _twice(turbulent.state), _twice(reduced)
+    bore, count = turbulent.state.diameter.mean(), len(reduced.f)
+    of_fitted, of_all = (_per_bore(one["diameter"], bore) for one in (fitted, every))
     for law in laws:
         if not (name := next((one for one in law.inputs if one in WALL_INPUTS), None)):
             continue
         is_roughness = name == "relative_roughness"
         start = max(relative_roughness, 1e-5) if is_roughness else WALL_INPUTS[name]
-        shape = nudged * of_fitted if is_roughness else nudged
-        if law.lacks(twice | {name: shape}):
+        shape = to_fit * of_fitted if is_roughness else to_fit
+        if law.lacks(fitted | {name: shape}):
             continue
-        value = _best_value(law, twice, name, start, shape)
-        own = value * of_all if is_roughness else np.full(len(of_all), value)
-        conditions = vars(reduced) | {name: own}
-        f = law.predict(conditions)
-        prediction = Prediction(law, f, law.in_range(conditions, f, water=water))
-        slope = np.log(law.predict(conditions | {name: own * (1 + _NUDGE)}) / f) / _NUDGE
-        found[law.id] = FittedLaw(prediction, name, value, np.where(np.isfinite(slope), slope, 0.0))
+        value = _best_value(law, fitted, name, start, shape)
+        own = value * (of_all if is_roughness else 1.0) * to_give
+        f, nudged = law.predict(every | {name: own}).reshape(2, -1)
+        in_range = law.in_range(vars(reduced) | {name: own[:count]}, f, water=water)
+        slope = np.log(nudged / f) / _NUDGE
+        slope[np.isnan(slope)] = 0.0
+        found[law.id] = FittedLaw(Prediction(law, f, in_range), name, value, slope)
     return found
+
+
+def _twice(state: Reduced) -> tuple[dict[str, Array], Array]:
+    """Its columns; and the factors on the wall's input, which nudge it the second time."""
+    columns = {name: np.concatenate([column, column]) for name, column in vars(state).items()}
+    return columns, np.repeat([1.0, 1 + _NUDGE], len(state.f))
 
 
 def _per_bore(diameter: Array, mean: float) -> Array:

@@ -129,10 +129,8 @@ def _flow(bench: Bench, section: Section, way: Way, inputs: Inputs, flows: Array
         return {}
     tare = inputs.get(f"channels.{free[0]}.tare", np.zeros(len(flows)))
     with np.errstate(all="ignore"):
-        one, two = (
-            SectionWorking(bench, section, inputs | {free[0]: tare + x}).value_of(way).values
-            for x in (1.0, 2.0)
-        )
+        trials = _side_by_side(inputs, {free[0]: tare + 1}, {free[0]: tare + 2})
+        one, two = SectionWorking(bench, section, trials).value_of(way).values.reshape(2, -1)
         size = (flows / one) ** np.round(1 / np.log2(two / one), 12)
     return {free[0]: tare + np.nan_to_num(size, posinf=0.0)}
 
@@ -150,17 +148,22 @@ def _loss(bench: Bench, section: Section, inputs: Inputs, flows: Array, law: Law
         rest = _MIDDLE_OF_A_SCALE * (min(spread) < 0) + np.zeros(len(flows))
         return {name: rest + size * share for name, share in zip(way.channels, spread, strict=True)}
 
-    at_zero, at_one = (reduce(bench, section, inputs | shown(size)) for size in (0.0, 1.0))
+    state = reduce(bench, section, _side_by_side(inputs, shown(0.0), shown(1.0)))
     with np.errstate(all="ignore"):
-        kinetic = at_zero.velocity**2 / (2 * at_zero.gravity)
+        kinetic = state.velocity**2 / (2 * state.gravity)
         if section.is_pipe:
-            true = law(at_zero) * kinetic / at_zero.diameter
-            low, high = at_zero.gradient, at_one.gradient
+            true, read = law(state) * kinetic / state.diameter, state.gradient
         else:
-            handbook = handbook_k(section, at_zero.reynolds, at_zero.diameter)
-            true = (handbook.k if handbook else _USUAL_K) * kinetic
-            low, high = at_zero.head_loss, at_one.head_loss
-    return shown((np.where(at_zero.flow > 0, true, 0.0) - low) / (high - low))
+            handbook = handbook_k(section, state.reynolds, state.diameter)
+            true, read = (handbook.k if handbook else _USUAL_K) * kinetic, state.head_loss
+    low, high = read.reshape(2, -1)
+    return shown((np.where(state.flow > 0, true, 0.0)[: len(flows)] - low) / (high - low))
+
+
+def _side_by_side(inputs: Inputs, first: Inputs, second: Inputs) -> Inputs:
+    """Two trials as one calculation, in which every point stands twice."""
+    one, two = inputs | first, inputs | second
+    return {name: np.concatenate([one[name], two[name]]) for name in one}
 
 
 def _joined(falls: list[dict[str, Array]]) -> dict[str, Array]:

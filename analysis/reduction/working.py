@@ -149,7 +149,7 @@ class SectionWorking:
         return self.step(Expression(values), title, symbol, quantity)
 
     def _first_of(self, *names: str) -> Array:
-        return first_known(*(self.inputs[n] for n in names if n in self.inputs), self.unknown)
+        return first_known(*[self.inputs[n] for n in names if n in self.inputs] or [self.unknown])
 
     def _cross_section(self) -> tuple[Expression, Expression]:
         """The bore, or a duct's hydraulic diameter; and the area."""

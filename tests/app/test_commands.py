@@ -114,13 +114,6 @@ def test_correlations_are_listed_with_their_values(cli):
     assert "hazen_williams_c" in by_id["hazen-williams"]["lacks"]
 
 
-def test_the_demo_keeps_to_its_own_database(cli):
-    printed = cli("demo").stdout
-    assert "SIMULATED" in printed and "0.02926" in printed
-    assert Path("frictionlab-demo/report.html").exists()
-    assert not Path("lab.db").exists()
-
-
 def test_db_may_come_before_or_after_the_command(cli):
     cli("--db", "other.db", "import", *ALVES)
     assert len(cli.json("runs", "--db", "other.db")) == 1

@@ -3,30 +3,6 @@ from pathlib import Path
 import pytest
 
 
-def test_cardosos_whole_campaign_goes_from_a_sheet_to_k_against_the_index(cli):
-    assert "SIMULATED" in cli("demo", "cardoso", "-o", ".").stdout
-    lab = ("--tag", "drip", "--db", "cardoso/demo.db")
-    fit = cli.json("fit", "obstruction", *lab)
-    # The campaign is simulated from the paper's K, which give these.
-    assert [one["value"] for one in fit["coefficients"].values()] == pytest.approx(
-        [1.2277, 0.5065], rel=0.01
-    )
-    assert fit["simulated"] and len(fit["points"]) == 20
-    held = cli.json("fit", "blasius", "--fix", "m=0,25", *lab)["coefficients"]
-    assert (held["b"]["value"], held["m"]["fixed"]) == (pytest.approx(0.300, rel=0.01), True)
-    cli("compare", 2, "--baseline", 1, *lab, "-o", "k.csv")
-    assert "equivalent_length (m)" in Path("k.csv").read_text(encoding="utf-8")
-    assert "no run is selected" in cli.error("fit", "blasius", *lab, "--until", "2001-01-01")
-
-
-@pytest.mark.parametrize(
-    ("study", "figure"),
-    [("alves", "+0.77"), ("crepaldi", "23.9"), ("andrade", "+13.81"), ("souza", "beta4")],
-)
-def test_each_other_study_has_its_demo(cli, study, figure):
-    assert figure in cli("demo", study).stdout
-
-
 def test_reduction_is_set_against_dose_and_time(cli):
     rows = "Q (L/s),hf (m),dose (ppm),time since dosing (min)\n"
     for dose, minutes, share in ((0, 0, 1.0), (10, 5, 0.8), (20, 5, 0.7), (20, 60, 0.9)):

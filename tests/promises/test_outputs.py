@@ -2,9 +2,10 @@
 
 import gzip
 import json
+from pathlib import Path
 
 import pytest
-from pinned import DEMOS, PINS, outputs_of
+from pinned import PINS, outputs_of
 
 # An optimiser stops near its minimum, so what comes from a fit is pinned to five digits.
 FIT, EXACT = 1e-5, 1e-7
@@ -28,9 +29,11 @@ def differences(pinned, present, path, tolerance):
         yield f"{path} was {pinned!r:.200}, and is {present!r:.200}"
 
 
-@pytest.mark.parametrize("demo", DEMOS)
-def test_a_demo_gives_what_it_gave(demo):
-    pinned, present = json.loads(gzip.decompress(PINS.read_bytes()))[demo], outputs_of(demo)
+def printed_as_pinned(demo):
+    pinned, (printed, present) = (
+        json.loads(gzip.decompress(PINS.read_bytes()))[demo],
+        outputs_of(demo),
+    )
     assert pinned and pinned.keys() <= present.keys()
     found = [
         difference
@@ -40,6 +43,37 @@ def test_a_demo_gives_what_it_gave(demo):
         )
     ]
     assert found[:20] == []
+    return printed
+
+
+def test_the_demo_keeps_to_its_own_database():
+    printed = printed_as_pinned("bench")
+    assert "SIMULATED" in printed and "0.02926" in printed
+    assert Path("report.html").exists() and not Path("lab.db").exists()
+
+
+def test_cardosos_whole_campaign_goes_from_a_sheet_to_k_against_the_index(cli):
+    assert "SIMULATED" in printed_as_pinned("cardoso")
+    lab = ("--tag", "drip", "--db", "cardoso/demo.db")
+    fit = cli.json("fit", "obstruction", *lab)
+    # The campaign is simulated from the paper's K, which give these.
+    assert [one["value"] for one in fit["coefficients"].values()] == pytest.approx(
+        [1.2277, 0.5065], rel=0.01
+    )
+    assert fit["simulated"] and len(fit["points"]) == 20
+    held = cli.json("fit", "blasius", "--fix", "m=0,25", *lab)["coefficients"]
+    assert (held["b"]["value"], held["m"]["fixed"]) == (pytest.approx(0.300, rel=0.01), True)
+    cli("compare", 2, "--baseline", 1, *lab, "-o", "k.csv")
+    assert "equivalent_length (m)" in Path("k.csv").read_text(encoding="utf-8")
+    assert "no run is selected" in cli.error("fit", "blasius", *lab, "--until", "2001-01-01")
+
+
+@pytest.mark.parametrize(
+    ("study", "figure"),
+    [("alves", "+0.77"), ("crepaldi", "23.9"), ("andrade", "+13.81"), ("souza", "beta4")],
+)
+def test_each_other_study_has_its_demo(study, figure):
+    assert figure in printed_as_pinned(study)
 
 
 def test_a_changed_or_lost_value_is_noticed():

@@ -22,7 +22,7 @@ _OF_THE_MOMENT = ("uuid", "started", "measured", "time")
 
 
 def outputs_of(demo):
-    """By command. The demo is run in the current folder."""
+    """What it prints; and by command, its JSON. The demo is run in the current folder."""
     app = build()
 
     def run(*words):
@@ -30,7 +30,7 @@ def outputs_of(demo):
         assert done.exit_code == 0, done.output
         return done.stdout
 
-    run("demo", *[demo] * (demo != "bench"), "-o", ".")
+    printed = run("demo", *[demo] * (demo != "bench"), "-o", ".")
     with chdir("." if demo == "bench" else demo):
         found = {}
         for line in Path("commands.txt").read_text(encoding="utf-8").splitlines():
@@ -40,7 +40,7 @@ def outputs_of(demo):
         if Path("demo.db").exists():
             run("export", "-o", "all.json", "--db", "demo.db")
             found["export"] = json.loads(Path("all.json").read_text(encoding="utf-8"))
-    return found
+    return printed, found
 
 
 def _lasting(value):
@@ -59,5 +59,5 @@ def _lasting(value):
 
 if __name__ == "__main__":
     with TemporaryDirectory() as folder, chdir(folder):
-        pins = {demo: _lasting(outputs_of(demo)) for demo in DEMOS}
+        pins = {demo: _lasting(outputs_of(demo)[1]) for demo in DEMOS}
     PINS.write_bytes(gzip.compress(json.dumps(pins, sort_keys=True).encode(), mtime=0))
