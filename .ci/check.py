@@ -52,6 +52,7 @@ def every_check() -> None:
     run("lint-imports")
     if "--no-tests" not in sys.argv:
         run("python", "-m", "pytest")
+        run("python", "-m", "pytest", "benchmarks")
 
 
 def at_lower_bounds() -> None:

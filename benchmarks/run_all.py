@@ -9,7 +9,7 @@ def main() -> None:
     here = Path(__file__)
     missed = []
     for script in sorted(here.parent.glob("*.py")):
-        if script.name not in (here.name, "measuring.py"):
+        if script.name not in (here.name, "measuring.py", "test_quick_rates.py"):
             print(f"\n$ python benchmarks/{script.name}", flush=True)
             if subprocess.call([sys.executable, script]):
                 missed.append(script.name)

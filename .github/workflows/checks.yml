@@ -22,6 +22,7 @@ jobs:
       - run: python -m pip install ".[test]"
       - run: frictionlab demo
       - run: python -m pytest
+      - run: python -m pytest benchmarks
 
   linted-and-lowest:
     runs-on: ubuntu-latest

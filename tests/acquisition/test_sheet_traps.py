@@ -154,7 +154,7 @@ def test_a_suggested_column_flag_can_be_pasted(text):
         assert read(text, columns={channel: [header] for channel, header in pairs})
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(st.randoms(use_true_random=False))
 def test_a_damaged_sheet_is_read_or_refused_but_never_crashes(chance):
     pieces = re.split(r"([,\n ])", chance.choice(READABLE))

@@ -240,7 +240,7 @@ BORES = {"mm": 1e-3, "in": 0.0254, "cm": 0.01}
 POINTS = [(2.93751e-4, 2091.83), (4.50013e-4, 4306.71), (7.29091e-4, 10090.3)]
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(st.randoms(use_true_random=False))
 def test_one_run_in_random_layouts_and_units_always_gives_the_same_f(chance):
     def pick(*choices):

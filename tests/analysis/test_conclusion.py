@@ -10,7 +10,7 @@ import pytest
 from benches import PIPE, run_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from rates import clean_rates, rejection_rate, replicates
+from rates import replicates
 from scipy.stats import chi2
 from simulated import trial
 from teaching_benches import lesson
@@ -72,17 +72,6 @@ def test_a_benchs_own_law_wins_where_the_points_reject_the_standard_one():
         "our-pe",
         "colebrook-white",
     )
-
-
-@pytest.mark.parametrize("design", ["research", "noisy"])
-def test_the_true_law_is_concluded_and_a_bent_one_rejected(design):
-    covered, concluded, _accepted, _any_finding = clean_rates(30, design)
-    assert covered >= 0.9 and concluded >= 0.9 and rejection_rate(20, design) >= 0.9
-
-
-def test_noise_far_beyond_good_instruments_is_not_taken_for_outliers():
-    _covered, _concluded, accepted, any_finding = clean_rates(60, "research-noisy")
-    assert accepted >= 0.9 and any_finding <= 0.05
 
 
 def test_unstated_noise_is_in_u_and_named_in_the_budget():

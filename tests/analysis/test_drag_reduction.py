@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from benches import run_of
-from decays import BENCH, BORE, HALF_LIFE, G, dosed_run, half_life_rates, left_after, plain_loss
+from decays import BENCH, BORE, HALF_LIFE, G, dosed_run, left_after, plain_loss
 from scipy.optimize import curve_fit
 
 from frictionlab.analysis.fits.decay import fit_decay
@@ -160,11 +160,6 @@ def test_a_decay_too_quick_to_follow_gets_only_a_bound():
     shares = np.where(MINUTES > 1, 1, 0.7) * noise()
     life = summarise(dosed_run(MINUTES, shares)).decay.curve.half_life
     assert (life.value, life.low) == (None, None) and life.high < 60
-
-
-def test_the_interval_mostly_holds_the_true_half_life():
-    rates = half_life_rates(30, floor=0.02, half_lives=3)
-    assert min(rates["summary"], rates["compare"]) > 0.8
 
 
 def test_the_figures_show_the_curve_and_the_published_lines():

@@ -7,7 +7,6 @@ import GTC
 import numpy as np
 import pytest
 from benches import bench_of, run_of
-from simulated_rigs import rig_rates
 
 from frictionlab.analysis.reduction.expected_readings import expected_readings
 from frictionlab.analysis.result import summarise, worked_point
@@ -409,9 +408,3 @@ def test_one_gauge_switched_between_pipes_measures_one_at_a_time():
         with pytest.raises(FrictionlabError) as raised:
             only_sections(bench, names)
         assert raised.value.code == code
-
-
-def test_the_interval_of_k_holds_the_truth_in_most_simulated_rigs():
-    """The benchmark measures the rate; forty rigs show only that it has not collapsed."""
-    rates = rig_rates(40)
-    assert rates["K"] >= 0.85 and rates["a false finding"] <= 0.1

@@ -7,7 +7,6 @@ import GTC
 import numpy as np
 import pytest
 from benches import PIPE, run_of
-from rates import stated_rates
 
 from frictionlab.analysis.result import summarise
 from frictionlab.analysis.uncertainty.covariance import Covariance
@@ -180,13 +179,6 @@ def test_the_low_rank_covariance_is_the_full_matrix():
     )
     expected = residuals @ np.linalg.solve(np.diag(diagonal) + shared.T @ shared, residuals)
     assert Covariance(diagonal, shared).chi_squared(residuals) == pytest.approx(expected)
-
-
-def test_over_a_thousand_benches_the_intervals_and_tests_keep_their_word():
-    covered, consistent, any_finding = stated_rates(1000)
-    assert 0.93 <= covered <= 0.97
-    assert 0.92 <= consistent <= 0.98
-    assert any_finding <= 0.05
 
 
 def test_samples_that_look_precise_by_chance_do_not_shrink_their_neighbours_term():
