@@ -15,6 +15,7 @@ from pathlib import Path
 
 from measuring import Figure, report
 
+from frictionlab.app.workflows import stored_results
 from frictionlab.config.benches.loading import load_bench
 from frictionlab.core.model.amendments import amendment
 from frictionlab.core.model.records import Point, Reading, Run, RunInfo
@@ -59,6 +60,7 @@ def milliseconds(count: int) -> dict[str, float]:
         with serving() as console:
 
             def once(path: str) -> float:
+                stored_results._recent.clear()  # each is timed as a first visit
                 began = time.perf_counter()
                 assert ask(console, path).status == 200
                 return 1000 * (time.perf_counter() - began)

@@ -1,5 +1,6 @@
 """Each law at the coefficient that suits these points best: its roughness, its C, and so on."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
@@ -37,8 +38,9 @@ class FittedLaw:
         """At the value that suits the shared errors too; and 0 if that is a smooth wall, else 1."""
         rows = np.array([np.log(f / self.prediction.f[points]), self.slope[points]])
         left, slope = covariance.whiten(rows)
-        step = max(float(left @ slope / (slope @ slope or np.inf)), -1.0)
-        return float(((left - step * slope) ** 2).sum()), int(step > -1)
+        step = max(float(left.dot(slope) / (slope.dot(slope) or np.inf)), -1.0)
+        left -= step * slope
+        return float(left.dot(left)), int(step > -1)
 
 
 def covariance_without_wall(evidence: Evidence, relative_roughness: float) -> Covariance:
@@ -103,13 +105,17 @@ def _best_value(
 
     A call of SciPy's least squares for each of forty laws would treble the time of an analysis.
     """
-    for _step in range(_MOST_STEPS):
-        logs = np.log(twice["f"] / law.predict({**twice, name: value * shape})).reshape(2, -1)
-        left, slope = logs[0], (logs[0] - logs[1]) / _NUDGE
-        if not (weight := slope @ slope) > 0:
-            break
-        step = min(max(float(left @ slope / weight), -_LONGEST_STEP), _LONGEST_STEP)
-        value *= np.exp(step)
-        if step * (2 * left @ slope - step * weight) < _WORTH_GAINING:
-            break
+    given, at = [twice.get(one) for one in law.inputs], law.inputs.index(name)
+    with np.errstate(all="ignore"):
+        for _step in range(_MOST_STEPS):
+            given[at] = value * shape
+            left, nudged = np.log(twice["f"] / law.function(*given)).reshape(2, -1)
+            slope = (left - nudged) / _NUDGE
+            weight, pull = float(slope.dot(slope)), float(left.dot(slope))
+            if not 0 < weight < math.inf:  # as where the law is not defined
+                break
+            step = min(max(pull / weight, -_LONGEST_STEP), _LONGEST_STEP)
+            value *= math.exp(step)
+            if step * (2 * pull - step * weight) < _WORTH_GAINING:
+                break
     return min(value, 0.5) if name == "relative_roughness" else value

@@ -4,12 +4,13 @@ from datetime import datetime
 
 from typer import BadParameter
 
-from ...analysis.result import Result, summarise
+from ...analysis.result import Result
 from ...core.errors import raise_all
 from ...core.language import _
 from ...storage.database import Database, damaged_run
 from ...storage.selection import Selection, select
 from ..terminal.output import say
+from ..workflows.stored_results import result_of
 
 
 def selection(
@@ -42,4 +43,4 @@ def intact_runs(database: Database, chosen: Selection) -> tuple[list[int], list[
 
 
 def summaries_of(database: Database, chosen: Selection) -> list[Result]:
-    return [summarise(database.load(id)) for id in intact_runs(database, chosen)[0]]
+    return [result_of(database, id) for id in intact_runs(database, chosen)[0]]

@@ -5,13 +5,14 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from ...analysis.result import run_fields, summarise
+from ...analysis.result import run_fields
 from ...core.language import N_, _
 from ...core.text.layout import TextTable, table_text
 from ...storage.connection import CHECKED_UP_TO
 from ...storage.database import Database, damaged_run
 from ...storage.selection import matching
 from ..terminal.output import say, say_json
+from ..workflows.stored_results import result_of
 from . import options
 from .chosen_runs import selection
 from .context import Context
@@ -69,5 +70,5 @@ def show(
     as_json: options.Json = False,
 ) -> None:
     with Database(context.database_path) as database:
-        summary = summarise(database.load(database.find(run)))
+        summary = result_of(database, database.find(run))
     say_summary(summary, as_json=as_json, everything=everything)

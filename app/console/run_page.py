@@ -7,7 +7,6 @@ from starlette.datastructures import QueryParams
 from starlette.responses import Response
 from starlette.routing import Route
 
-from ...analysis.result import summarise
 from ...core.clock import Clock
 from ...core.errors import FrictionlabError
 from ...core.language import _
@@ -22,6 +21,7 @@ from ...reports.content.summary_text import assumptions
 from ...reports.documents.report_tables import bench_table, readings_tables
 from ...storage.database import Database
 from ..workflows.amending import amend_run
+from ..workflows.stored_results import result_of
 from . import amendment_form, downloads, routing
 from .amendment_form import amendment_words
 from .charts import charts
@@ -40,7 +40,7 @@ def routes(site: Site) -> list[Route]:
 
 def _run(site: Site, query: QueryParams) -> Response:
     with Database(site.database) as database:
-        summary = summarise(database.load(database.find(query.get("run", "last"))))
+        summary = result_of(database, database.find(query.get("run", "last")))
         run = summary.record
         choices = amendment_form.choices(database, run)
     return site.page(

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 from starlette.datastructures import QueryParams
 
-from ...analysis.result import Result, summarise
+from ...analysis.result import Result
 from ...analysis.studies.comparing import Comparison
 from ...core.errors import FrictionlabError
 from ...core.language import _
 from ...storage.database import Database
 from ..workflows.baselines import compare_runs
+from ..workflows.stored_results import result_of
 from .site import Site
 
 
@@ -24,7 +25,7 @@ def ticked(site: Site, query: QueryParams, *, with_baseline: bool = False) -> li
     with Database(site.database) as database:
         known = {str(id): id for id in database.runs()}  # `find` lists the whole lab each time
         ids = dict.fromkeys(known.get(name) or database.find(name) for name in names)
-        return [summarise(database.load(id)) for id in ids]
+        return [result_of(database, id) for id in ids]
 
 
 def sections_chosen(query: QueryParams) -> list[str]:

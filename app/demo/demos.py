@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from ...analysis.fits.obstruction import fit_obstruction
-from ...analysis.result import summarise
 from ...analysis.studies.fitted import Fitted
 from ...config.templates.lookup import bench_template
 from ...core.language import N_, _
@@ -16,6 +15,7 @@ from ...reports.content.fit_text import fit_text
 from ...reports.content.study_text import residual_sums_text
 from ...reports.writers.csv_file import csv_bytes
 from ...storage.database import Database
+from ..workflows.stored_results import result_of
 from . import simulated_campaigns, simulated_sheets
 
 EXAMPLES = Path(__file__).with_name("examples")
@@ -88,7 +88,7 @@ def crepaldi() -> Demo:
     def ranked() -> str:
         with Database(Path(DATABASE)) as database:
             ids = [id for id, info in database.runs().items() if "vinasse" in info.tags]
-            pipes = [summarise(database.load(id)) for id in ids]
+            pipes = [result_of(database, id) for id in ids]
         title = _("The study's own ranking: its eight equations, at every point of each run.")
         return f"{wrapped(title)}\n{residual_sums_text(pipes, _CREPALDI_LAWS)}"
 

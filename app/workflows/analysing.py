@@ -17,6 +17,7 @@ from ...reports.content.tables import finding_text, finding_texts, heading, show
 from ...reports.writers.formats import render
 from ...storage import results
 from ...storage.database import Database, Session
+from .stored_results import result_of
 from .workers import shared_out
 
 # Raise this with any change that alters a result, so that every run is analysed again.
@@ -65,7 +66,7 @@ def analyse(database: Database, ids: Iterable[int]) -> Iterator[Result]:
     # Taken first: a run that changes meanwhile is then seen as out of date.
     current = fingerprints(database)
     for id in ids:
-        result = summarise(database.load(id))
+        result = result_of(database, id)
         results.store(database, [_rows(id, current[id], result)])
         yield result
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 
-from ...analysis.result import Result, summarise
+from ...analysis.result import Result
 from ...analysis.studies.comparing import Comparison, compare
 from ...analysis.studies.pipes import (
     fluid_of,
@@ -17,6 +17,7 @@ from ...analysis.studies.pipes import (
 from ...core.errors import FrictionlabError, located
 from ...core.language import _
 from ...storage.database import Database
+from .stored_results import result_of
 
 _MOST_TRIED = 20
 
@@ -31,7 +32,7 @@ def compare_runs(
     if baseline is None:
         pipes, notes = pipes_of(summaries, sections)
         return compare(pipes, own_baselines(database, pipes), left_out=notes)
-    base = summarise(database.load(database.find(baseline)))
+    base = result_of(database, database.find(baseline))
     others = [one for one in summaries if one.run.id != base.run.id] or summaries
     pipes, notes = pipes_of(others, sections)
     return compare(pipes, [same_pipe_in(base, one) for one in pipes], base, notes)
@@ -39,7 +40,7 @@ def compare_runs(
 
 def own_baselines(database: Database, pipes: Sequence[Result]) -> list[Result | None]:
     """For each pipe: its like in the run that its bench names, or else its bare twin here."""
-    load = cache(lambda id: summarise(database.load(id)))
+    load = cache(partial(result_of, database))
     found: list[Result | None] = []
     for pipe in pipes:
         fittings = pipe.record.bench.fittings
@@ -66,7 +67,7 @@ def likely_baselines(database: Database, pipe: Result, chosen: Sequence[Result])
     nearest = sorted(others, key=lambda id: abs(others[id].measured - pipe.run.measured))
     for id in nearest[:_MOST_TRIED]:
         with suppress(FrictionlabError):  # a damaged run is no baseline
-            if _could_be_baseline(run := summarise(database.load(id)), pipe):
+            if _could_be_baseline(run := result_of(database, id), pipe):
                 return [run]
     return []
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...analysis.result import Result, summarise
+from ...analysis.result import Result
 from ...core.errors import FrictionlabError, failure_text
 from ...core.files import write_whole
 from ...core.language import _
@@ -22,6 +22,7 @@ from ...storage import results
 from ...storage.connection import StorageError
 from ...storage.database import Database, Session
 from . import analysing
+from .stored_results import result_of
 
 # Given how many runs there are to analyse, it lends a function to call after each.
 Progress = Callable[[int], AbstractContextManager[Callable[[], None]]]
@@ -60,7 +61,7 @@ def summaries(database: Database, ids: Sequence[int], progress: Progress) -> lis
     found = []
     with progress(len(ids)) as advance:
         for id in ids:
-            found.append(summarise(database.load(id)))
+            found.append(result_of(database, id))
             advance()
     return found
 
@@ -96,7 +97,7 @@ def _point_tables(
 
 def _analysed(database: Database, session: Session, id: int) -> list[Columns]:
     try:
-        return list(section_columns(summarise(database.load(id, session))).values())
+        return list(section_columns(result_of(database, id, session)).values())
     except Exception as error:  # leaving the run out would make the file look whole
         raise FrictionlabError(
             failure_text(error),

@@ -106,11 +106,11 @@ def test_the_simulator_and_check_follow_the_fluid(cli, known):
 
 
 @pytest.mark.parametrize("speeds", [[*SLOW, 4, 5], [0.1, 0.5]])
-@pytest.mark.parametrize("extension", ["html", "pdf", "xlsx", "csv", "json", "png"])
-def test_every_export_is_written_with_its_constants_or_without(cli, speeds, extension):
+def test_every_export_is_written_with_its_constants_or_without(cli, speeds):
     cli(*sheet("a.csv", SLURRY, speeds), "--set=fluid.model=herschel-bulkley", "--all")
-    cli("export", "-o", f"out.{extension}")
-    assert Path(f"out.{extension}").stat().st_size > 100
+    for extension in ("html", "pdf", "xlsx", "csv", "json", "png"):
+        cli("export", "-o", f"out.{extension}")
+        assert Path(f"out.{extension}").stat().st_size > 100
 
 
 def test_the_demo_is_marked_simulated_and_finds_its_own_constants(cli):

@@ -13,7 +13,7 @@ import pytest
 from benches import PIPE, run_of
 
 from frictionlab.app.terminal.progress import analysis_bar
-from frictionlab.app.workflows import analysing, exporting, workers
+from frictionlab.app.workflows import analysing, stored_results, workers
 from frictionlab.core.errors import FrictionlabError
 from frictionlab.core.language import _, choose_language
 from frictionlab.storage.database import Database
@@ -70,7 +70,7 @@ def test_a_bad_run_is_named_and_the_rest_are_analysed_but_no_export_leaves_it_ou
     sql("UPDATE run SET bench = '{' WHERE id = 3")
     assert re.findall(r"^run \d", cli.error("analyze"), re.MULTILINE) == ["run 2", "run 3"]
     assert sql("SELECT run_id FROM analysis") == [(1,), (4,)]
-    monkeypatch.setattr(exporting, "summarise", summarise)
+    monkeypatch.setattr(stored_results, "summarise", summarise)
     assert "run 2" in cli.error("export", "-o", "all.csv") and not Path("all.csv").exists()
 
 
@@ -91,7 +91,7 @@ def test_a_worker_that_dies_gives_a_message_and_leaves_no_other_running(two_work
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends Ctrl-C as a Unix terminal does")
 def test_ctrl_c_keeps_what_is_done_and_prints_no_traceback():
-    add_runs(400)
+    add_runs(240)  # enough for two workers
     command = [sys.executable, "-m", "frictionlab", "analyze"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     # A shell's background job ignores Ctrl-C, and its children would inherit that.
@@ -102,7 +102,7 @@ def test_ctrl_c_keeps_what_is_done_and_prints_no_traceback():
         _said, errors = program.communicate(timeout=60)
     assert program.returncode == 130 and b"Traceback" not in errors
     ((done,),) = sql("SELECT count(*) FROM analysis")
-    assert 0 < done < 400 and sql("SELECT count(*) FROM point_result") == [(2 * done,)]
+    assert 0 < done < 240 and sql("SELECT count(*) FROM point_result") == [(2 * done,)]
 
 
 @pytest.mark.parametrize("terminal", [True, False])

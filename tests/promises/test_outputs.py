@@ -7,8 +7,6 @@ from pathlib import Path
 import pytest
 from pinned import PINS, outputs_of
 
-from frictionlab.analysis.result import summarise
-
 # An optimiser stops near its minimum, so what comes from a fit is pinned to five digits.
 FIT, EXACT = 1e-5, 1e-7
 
@@ -29,19 +27,6 @@ def differences(pinned, present, path, tolerance):
             yield f"{path} was {pinned}, and is {present}"
     elif pinned != present:
         yield f"{path} was {pinned!r:.200}, and is {present!r:.200}"
-
-
-@pytest.fixture(autouse=True)
-def each_run_analysed_once(monkeypatch):
-    """A demo's commands choose the same runs again and again, and none of them changes a run."""
-    known = {}
-
-    def once(run):
-        if run.info.uuid not in known:
-            known[run.info.uuid] = summarise(run)
-        return known[run.info.uuid]
-
-    monkeypatch.setattr("frictionlab.app.commands.chosen_runs.summarise", once)
 
 
 def printed_as_pinned(demo):

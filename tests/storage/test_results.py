@@ -74,8 +74,8 @@ def test_the_manuals_queries_run(alves):
 
 
 def test_a_csv_from_the_rows_is_that_of_a_fresh_analysis_in_any_language(cli, lab, monkeypatch):
-    for module in (analysing, exporting):
-        monkeypatch.setattr(module, "summarise", None)  # nothing may be analysed again
+    monkeypatch.setattr(analysing, "summarise", None)  # nothing may be analysed again
+    monkeypatch.setattr(exporting, "result_of", None)
     monkeypatch.setattr(exporting, "_POINTS_AT_ONCE", 5)
     assert exported(cli) == afresh([1, 2, 3, 4])
     assert exported(cli, 4) == afresh([4])
