@@ -58,10 +58,17 @@ def mean_reading(values: Values) -> Reading:
 def effective_count(values: Values) -> float:
     """How many independent samples these are worth, for a first-order damped instrument."""
     count, centred = len(values), values - values.mean()
-    lag_one = float(centred[1:] @ centred[:-1] / (centred @ centred))
+    lag_one = float(dot(centred[1:], centred[:-1]) / dot(centred, centred))
     lag_one = min(max(lag_one + (1 + 4 * lag_one) / count, 0.0), 1.0)  # less its known bias
-    lags = np.arange(1, min(count, int(40 / (1 + 1e-9 - lag_one))))  # further ones add nothing
-    return max(count / (1 + 2 * float((1 - lags / count) @ lag_one**lags)), 2.0)
+    lags: Values = np.arange(
+        1.0, min(count, int(40 / (1 + 1e-9 - lag_one)))
+    )  # no further one counts
+    return max(count / (1 + 2 * float(dot(1 - lags / count, lag_one**lags))), 2.0)
+
+
+def dot(first: Values, second: Values) -> np.float64:
+    """On a long series `@` wakes every core, which costs far more than the sum itself."""
+    return np.float64(np.einsum("i,i", first, second))
 
 
 def as_values(samples: Sequence[tuple[float, float]]) -> Values:

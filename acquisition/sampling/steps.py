@@ -11,7 +11,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .dropouts import Rows, Trace
-from .steadiness import FEWEST_SAMPLES, Values, is_steady, mean_reading, noise_of, without_spikes
+from .steadiness import (
+    FEWEST_SAMPLES,
+    Values,
+    dot,
+    is_steady,
+    mean_reading,
+    noise_of,
+    without_spikes,
+)
 
 Stretch = tuple[int, int]  # its first row, and the row after its last
 FEWEST_ROWS = 8
@@ -84,7 +92,7 @@ def _spread(changes: Values) -> float:
 def _line(x: Values, values: Values) -> tuple[float, Values]:
     """The slope, and what the line leaves."""
     x, values = x - x.mean(), values - values.mean()
-    slope = float(x @ values / (x @ x))
+    slope = float(dot(x, values) / dot(x, x))
     return slope, values - slope * x
 
 
@@ -114,7 +122,7 @@ def ramp_slope(trace: Trace, own: Trace, stretch: Stretch, steadiness: float) ->
     values = np.concatenate([one.values for one in parts])
     overall, left = _line(rows.astype(float), values)
     as_stairs = sum(one.values.var() * len(one.rows) for one in parts)
-    is_straight = left @ left < as_stairs + 4 * noise_of(own.values) ** 2
+    is_straight = dot(left, left) < as_stairs + 4 * noise_of(own.values) ** 2
     if slope / overall > 0.5 or (is_straight and abs(overall - slope) < 3 * doubt):
         return overall
     return 0.0

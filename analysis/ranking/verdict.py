@@ -148,8 +148,10 @@ def _what_it_is(case: Case, found: Conclusion, names: Mapping[str, str]) -> Iter
     if found.consistent:
         yield _("{law} describes {points}{wall}.").format(**words)
         if abs(found.offset_percent) >= _WORTH_SAYING:
-            text = _("That takes every f to be {off} % off, which the stated errors allow.")
-            yield text.format(off=fixed(found.offset_percent, 1, signed=True))
+            low = _("That needs every measured f to be {off:.1f} % too low.")
+            high = _("That needs every measured f to be {off:.1f} % too high.")
+            yield (low if found.offset_percent < 0 else high).format(off=abs(found.offset_percent))
+            yield _("The stated errors allow it.")
     elif found.consistent is False:
         text = _("{law}{wall} misses {points} by {miss} % on average, beyond their uncertainty.")
         yield text.format(**words)
@@ -188,7 +190,9 @@ def _as_predicted(case: Case, score: Score) -> str:
         wall = _("For a smooth wall")
     else:
         wall = _("At the handbook's ε") if case.roughness_assumed else _("At the stated ε")
-    if score.bias_percent < 0:
+    if abs(score.bias_percent) < 0.05:
+        text = _("{wall}, Colebrook-White predicts the mean f to within 0.1 %.")
+    elif score.bias_percent < 0:
         text = _("{wall}, Colebrook-White predicts f {off:.1f} % too low.")
     else:
         text = _("{wall}, Colebrook-White predicts f {off:.1f} % too high.")
