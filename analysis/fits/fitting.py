@@ -17,6 +17,7 @@ from .models import Coefficients, Model
 from .solver import Solution, remembering, solve
 
 _MISFIT = 0.01
+_PLAINLY_OFF = 2.0  # %
 
 
 @dataclass(frozen=True)
@@ -186,9 +187,23 @@ def fit_of(problem: Problem, estimate: Estimate) -> Fit:
     with np.errstate(over="ignore"):
         spread = np.exp(band_widths(estimate))
     band = (predicted / spread, predicted * spread)
-    return Fit(
-        model.id, model.equation, coefficients, observed, predicted, band, notes + estimate.notes
+    notes += estimate.notes
+    if any(one.value is not None and not one.fixed for one in coefficients.values()):
+        notes += offset_notes(100 * float(np.mean(observed / predicted) - 1))
+    return Fit(model.id, model.equation, coefficients, observed, predicted, band, notes)
+
+
+def offset_notes(percent: float) -> tuple[str, ...]:
+    """For a fit that leaves its points this far above it as a whole."""
+    if abs(percent) < _PLAINLY_OFF:
+        return ()
+    low = _("The fit needs every measured f to be {off:.1f} % too low.")
+    high = _("The fit needs every measured f to be {off:.1f} % too high.")
+    why = _(
+        "The level of f is so uncertain that the fit follows how f changes with Re."
+        " Check the bore and the instruments, or add runs."
     )
+    return (f"{(low if percent < 0 else high).format(off=abs(percent))} {why}",)
 
 
 def half_widths(estimate: Estimate) -> Array:

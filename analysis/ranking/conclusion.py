@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 import numpy as np
 
-from ..arrays import Array, Mask
+from ..arrays import Array, Mask, known
 from ..correlations import Correlation
 from ..fits.coefficients import Coefficient
 from ..fits.fitting import Fit
@@ -44,8 +44,8 @@ class Conclusion:
     @property
     def has_a_wall(self) -> bool:
         """Not so in laminar flow, with an additive, or where the readings are in doubt."""
-        known = any(c.value is not None or c.low is not None for c in self.coefficients.values())
-        return self.regime == "turbulent" and (known or bool(self.rejected))
+        told = any(c.value is not None or c.low is not None for c in self.coefficients.values())
+        return self.regime == "turbulent" and (told or bool(self.rejected))
 
     def predict(self, law: Correlation, state: Reduced) -> Array:
         """Its law at its coefficients. A roughness with only an upper bound is none."""
@@ -139,15 +139,15 @@ class FittedRanking:
         scores = {one.correlation: one for one in ranking[regime]} if regime else {}
         if regime is None or (standard := scores.get(self._standard[regime])) is None:
             return None
-        known = {one.id for one in laws if one.name and one.family is None}
+        well_known = {one.id for one in laws if one.name and one.family is None}
         rivals = [
             one
             for id, one in scores.items()
-            if id in known and one.consistent and one.in_range
+            if id in well_known and one.consistent and one.in_range
             if (self._chances.get((regime, id)) or 1.0) > _CLEARLY_BETTER
         ]
         chosen = rivals[0] if rivals and trusted and standard.consistent is False else standard
-        return Conclusion(
+        found = Conclusion(
             regime,
             chosen.correlation,
             chosen.consistent,
@@ -157,6 +157,7 @@ class FittedRanking:
             None if chosen is standard else standard.correlation,
             self._offset(chosen.correlation),
         )
+        return self._with_its_own_miss(found)
 
     def without_a_wall(
         self, found: Conclusion, stated: Mapping[str, Sequence[Score]]
@@ -166,6 +167,14 @@ class FittedRanking:
         score = next(one for one in stated[found.regime] if one.correlation == law)
         unknown = dict.fromkeys(found.coefficients, Coefficient(None)) if not found.rejected else {}
         return Conclusion(found.regime, law, score.consistent, score.mape_percent, unknown)
+
+    def _with_its_own_miss(self, found: Conclusion) -> Conclusion:
+        """The ranking scores the nearest curve, and shared errors can put this one elsewhere."""
+        if not (found.has_a_wall and (law := self._laws.get(found.correlation))):
+            return found
+        state = self._turbulent.state
+        miss = np.abs(found.predict(law.prediction.correlation, state) / state.f - 1).mean()
+        return replace(found, miss_percent=known(100 * miss) or found.miss_percent)
 
     def _coefficients(self, id: str) -> Mapping[str, Coefficient]:
         if id == STANDARD["turbulent"]:

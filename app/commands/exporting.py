@@ -97,6 +97,8 @@ def export(
     }
     for flag in filter(unused.get, unused):
         text = _("{flag} does not apply to a {extension} file.")
+        if extension == ".pdf" and flag in ("--width", "--font-size"):
+            text += " " + _("For one figure in place of the report, add --figure moody.")
         say(text.format(flag=flag, extension=extension), aside=True)
     say(_("Wrote {path}.").format(path=output))
     if damaged:

@@ -55,7 +55,7 @@ def runs(
                 str(run["points"]),
                 _("withdrawn") if run["withdrawn"] else _(run["status"]),
                 run["name"] + (f" [{_('SIMULATED')}]" if run["simulated"] else ""),
-                " ".join(run["tags"]),
+                ", ".join(run["tags"]),
             ]
             for run in found
         ]

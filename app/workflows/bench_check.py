@@ -29,7 +29,7 @@ from ...core.text.shown_numbers import significant
 from ...core.units.usual import LITRES_PER_SECOND
 from ...reports.content.bench_text import assumed_text
 from ...reports.content.shown_units import reading_text
-from ...reports.content.words import in_words
+from ...reports.content.words import channel_words, in_words
 from .pump_check import check_pump
 from .simulation import virtual_bench
 from .waiting import mend_text, state_text
@@ -154,7 +154,8 @@ def accuracy_text(found: AccurateRange) -> str:
         text = _("This bench can't give K within 5 % at any flow.")
     parts = [text, _("At best it gives {percent:.1f} %.").format(percent=100 * found.best)]
     if found.limited_by:
-        parts.append(_("The span of {channel} ends the range.").format(channel=found.limited_by))
+        text = _("The span of {channel} ends the range.")
+        parts.append(text.format(channel=channel_words(found.limited_by)))
     return " ".join([*parts, in_words(found.advice)])
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...analysis.findings.case import Finding
 from ...analysis.fits.coefficients import Coefficient
+from ...analysis.fits.fitting import offset_notes
 from ...analysis.ranking.advice import mean_budget
 from ...analysis.ranking.comparison import Score
 from ...analysis.studies.groups import Group, Grouped
@@ -180,6 +181,10 @@ def table_notes(report: Grouped) -> list[str]:
     if any(run.uncertainty.unstated for result in report.results for run in result.sections):
         notes.append(_("* Some uncertainties were not stated, so this U is a lower bound."))
         notes.append(_("Without them, agreement with a law can't be tested."))
+    for one in report.pipes:
+        if one.pool and (found := one.pool.conclusion):
+            name = shortened(one.name, _LONGEST_NAME)
+            notes += [f"{name}: {note}" for note in offset_notes(found.offset_percent)]
     return notes
 
 

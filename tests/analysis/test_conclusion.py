@@ -227,3 +227,9 @@ def test_one_reading_at_the_span_is_said_to_be_perhaps_clipped():
     top = 0.9 * pipe().reduced.head_loss[-1]
     found = pipe(keys=STATED | {"channels.head_loss.span": f"{top} m"}, times=np.r_[[1] * 7, 0.9])
     assert "clipped" in found.findings[0].message
+
+
+def test_the_miss_is_that_of_the_wall_that_is_reported():
+    """So vague a bore lets a smooth wall explain points that are all 5 % above it."""
+    found = pipe(0.0, keys=STATED | {"pipe.diameter": "25 ± 0.5 mm"}, times=1.05).conclusion
+    assert found.miss_percent == pytest.approx(100 * (1 - 1 / 1.05), abs=0.2)

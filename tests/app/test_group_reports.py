@@ -211,3 +211,21 @@ def test_a_section_stated_to_be_smooth_is_not_said_to_be_assumed_so(stated):
     keys |= {"sections.glass.loss": "head_loss"} | stated
     run = summarise(run_of(keys, velocity=("m/s", SPEEDS), head_loss=("m", heads())))
     assert bool(smooth_note(grouped([run], "pipe").pipes)) == (not stated)
+
+
+def test_a_pooled_curve_that_lies_off_every_point_says_so(cli):
+    """These have a smooth pipe's slope, and are 5 and 9 % above its level."""
+    flows, paths = np.array([0.3, 0.5, 0.7, 0.9, 1.1]), [Path("a.csv"), Path("b.csv")]
+    losses = np.array([[0.27, 0.66, 1.20, 1.88, 2.70], [0.28, 0.68, 1.25, 1.95, 2.80]])
+    for path, own in zip(paths, losses, strict=True):
+        rows = "".join(f"{flow},{loss}\n" for flow, loss in zip(flows, own, strict=True))
+        path.write_text(f"Q (L/s),hf (m)\n{rows}", encoding="utf-8")
+    cli("import", *paths, "--set=pipe.diameter=24 mm", "--set=pipe.length=10 m")
+    found = cli.json("report", 1, 2, "--by", "pipe")["groups"][0]["conclusion"]
+    speeds, wall = flows / 1000 / (np.pi * 0.012**2), found["coefficients"]["roughness"]["value"]
+    law = np.array([fluids.Colebrook(v * 0.024 / 1.0034e-6, wall / 0.024) for v in speeds])
+    ratios = 2 * 9.80665 * 0.024 * losses / 10 / speeds**2 / law
+    assert found["miss_percent"] == pytest.approx(100 * np.abs(1 / ratios - 1).mean(), abs=0.05)
+    for command in (("report", 1, 2, "--by", "pipe"), ("fit", "roughness", 1, 2)):
+        said = re.search(r"f to be (\S+) % too high", " ".join(cli(*command).stdout.split()))
+        assert float(said[1]) == pytest.approx(100 * (ratios.mean() - 1), abs=0.5)
