@@ -40,16 +40,17 @@ def read_workbook(content: bytes) -> list[Grid]:
 def _zipped(content: bytes) -> Iterator[Grid]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         _require_small_when_unpacked(archive)
-        survey = survey_ods if "content.xml" in archive.namelist() else survey_xlsx
-        surveys, rewritten = survey(archive)
+        is_ods = "content.xml" in archive.namelist()
+        surveys, rewritten = (survey_ods if is_ods else survey_xlsx)(archive)
         content = _with_parts(archive, rewritten) if rewritten else content
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     for one in book.sheets_metadata:
         if one.typ == SheetTypeEnum.WorkSheet and one.visible == SheetVisibleEnum.Visible:
-            sheet, found = book.get_sheet_by_name(one.name), surveys.get(one.name, Survey())
+            sheet = book.get_sheet_by_name(one.name, load_merged_cells=not is_ods)
+            found = surveys.get(one.name, Survey())
             cells = (list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False))
             rows = unpacked(cells, found.packed) if found.packed else ragged(cells)
-            fill_down(rows, sheet.merged_cell_ranges or ())
+            fill_down(rows, found.merged if is_ods else sheet.merged_cell_ranges)
             yield Grid(rows, one.name, formulas=found.formulas)
 
 

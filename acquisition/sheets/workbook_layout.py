@@ -31,6 +31,7 @@ class Block(NamedTuple):
 class Survey:
     formulas: dict[Place, frozenset[Place]] = field(default_factory=dict)
     packed: Sequence[Block] = ()  # where each cell belongs, if they were packed
+    merged: Iterable[tuple[Place, Place]] = ()  # in ods, where calamine can't find them
 
 
 def is_compact(rows: int, columns: int, filled: int) -> bool:

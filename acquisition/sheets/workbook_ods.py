@@ -1,4 +1,4 @@
-"""Where an ods worksheet's cells stand, and which of them hold formulas."""
+"""Where an ods worksheet's cells stand, and which of them are merged or hold formulas."""
 
 import re
 import zipfile
@@ -27,6 +27,7 @@ _ROW_OR_CELL = re.compile(
     re.DOTALL,
 )
 _REPEAT = re.compile(rb"""\stable:number-(?:rows|columns)-repeated=["'](\d{1,18})["']""")
+_ROWS_SPANNED = re.compile(rb"""table:number-rows-spanned=["'](?!1["'])(\d{1,18})["']""")
 _VALUE = re.compile(rb"office:(?:\w+-)?value")
 _SAVED = re.compile(rb"office:(?:\w+-)?value=")
 _FORMULA = re.compile(rb"""\stable:formula=(?:"([^"]*)"|'([^']*)')""")
@@ -76,7 +77,9 @@ def _survey(table: bytes, sheet: str, names: dict[str, str]) -> tuple[Survey, by
             cells.append(b"<table:table-cell%b>%b</table:table-cell>" % cell)
         require_room(blocks)
         packed = b"".join(b"%b>%b</table:table-row>" % (_ROW, row) for row in packed_rows(cells))
-    return Survey(dict(_formulas(table, sheet, names)) if has_formulas else {}, blocks), packed
+    formulas = dict(_formulas(table, sheet, names)) if has_formulas else {}
+    merged = _merged(table) if _ROWS_SPANNED.search(table) else ()
+    return Survey(formulas, blocks, merged), packed
 
 
 def _is_unsaved(attributes: bytes, inside: bytes | None) -> bool:
@@ -114,6 +117,14 @@ def _cells(table: bytes) -> Iterator[tuple[Block, bytes, bytes]]:
         if _VALUE.search(of_cell) or b"table:formula=" in of_cell:
             yield Block(row, column, height, width), of_cell, inside or b""
         column += width
+
+
+def _merged(table: bytes) -> Iterator[tuple[Place, Place]]:
+    """The first and last place of each column that a merged cell runs down."""
+    for (row, left, _height, width), attributes, _inside in _cells(table):
+        if spanned := _ROWS_SPANNED.search(attributes):
+            for column in range(left, left + width):
+                yield (row, column), (row + int(spanned[1]) - 1, column)
 
 
 def _formulas(

@@ -129,6 +129,19 @@ def test_a_huge_merged_range_fills_only_rows_that_hold_something():
     assert [row[2:] for row in rows if row] == [["pipe A"]] * 5
 
 
+@pytest.mark.parametrize("far", [0, 50_000])
+def test_a_merged_ods_cell_holds_for_each_of_its_rows(far):
+    merged = NUMBER.format(' table:number-columns-spanned="1" table:number-rows-spanned="2"')
+    other = NUMBER.format("").replace("7", "8")
+    content = with_ods_rows(
+        (1 + far, blanks(2)),
+        (1, other + merged),
+        (1, other + "<table:covered-table-cell/>"),
+        (1, other),
+    )
+    assert one_grid(content).rows[-3:] == [[8, 7], [8, 7], [8]]
+
+
 def test_repeated_ods_cells_and_rows_are_read_and_blank_ones_at_the_end_dropped():
     twice = NUMBER.format(' table:number-columns-repeated="2"')
     content = with_ods_rows((50_000, blanks(9)), (2, blanks(1) + twice), (10**6, blanks(16_384)))
