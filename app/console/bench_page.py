@@ -71,6 +71,7 @@ def _page(site: Site, query: QueryParams) -> Response:
                 "bench",
                 session=session,
                 faults=FAULTS,
+                controls=_controls(session),
                 parts=_parts(site, session, ""),
                 draft=_draft_name(session),
                 pipes=pipe_lines(recording.bench),

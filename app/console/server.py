@@ -89,6 +89,8 @@ def _static_route(name: str) -> Route:
     first = Path(__file__).with_name("static") / name
     rest = sorted({*first.parent.glob(f"*{first.suffix}")} - {first})
     content = b"\n".join(one.read_bytes() for one in (first, *rest))
+    if first.suffix == ".js":  # it loads before the page's body, and must wait for that
+        content = b'addEventListener("DOMContentLoaded", () => {\n%b\n});\n' % content
     return Route(f"/static/{name}", lambda _request: Response(content, media_type=_STATIC[name]))
 
 

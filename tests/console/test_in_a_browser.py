@@ -1,12 +1,13 @@
 """The console in a real browser. It runs on the real clock, with a short capture window."""
 
+import re
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import fluids
 import pytest
 from benches import ALVES_F
-from browser import button, serving, started
+from browser import ask, button, serving, started
 from playwright.sync_api import expect
 
 QUICK = "capture.window = 0.8 s\nsimulation.damping = 0.02 s"
@@ -146,6 +147,30 @@ def test_a_reading_changed_while_the_meter_settles_is_not_stored(context, cli):
         page.keyboard.type("5")
         expect(page.locator("#notice")).to_contain_text("nothing was stored")
         page.close()
+
+
+def test_nothing_can_be_typed_until_the_script_that_keeps_it_has_come(context, console, cli):
+    cli("init", "notebook")
+    page, held = started(context, console), []
+    expect(page.get_by_label("Volume (L)")).to_be_focused()
+    page.route("**/console.js", lambda route: held.append(route))
+    with page.expect_request("**/console.js"):
+        page.reload(wait_until="commit")
+    page.wait_for_function("() => document.styleSheets.length", polling=20)
+    assert page.evaluate("document.forms.length") == 0
+    held.pop().continue_()
+    page.get_by_label("Volume (L)").press_sequentially("18,8\n64\n1\n16\n")
+    expect(page.locator("#results tr")).to_have_count(2)
+
+
+def test_a_page_opens_with_the_switches_as_they_stand(console, cli):
+    cli("init", "meters")
+    ask(console, "/start", {"bench": "bench.toml"})
+    ask(console, "/act", {"do": "train", "valve": "30", "unplugged": "true"})
+    ask(console, "/act", {"do": "automatic", "automatic": "true"})
+    page = ask(console, "/").text
+    assert re.findall(r'name="(\w+)"[^>]* checked', page) == ["automatic", "unplugged"]
+    assert re.findall(r'name="valve"[^>]* value="(\d+)"', page) == ["30"]
 
 
 def test_an_earlier_slip_is_corrected_from_the_page(context, cli):

@@ -183,4 +183,4 @@ async function poll() {
 
 addEventListener("pagehide", () => (leaving = true));
 addEventListener("pageshow", () => (leaving = false));
-addEventListener("DOMContentLoaded", poll);
+queueMicrotask(poll); // once the other files have run

@@ -95,7 +95,7 @@ if ($("#upload")) {
     location.reload();
   });
 
-  addEventListener("DOMContentLoaded", async () => {
+  queueMicrotask(async () => {
     if (cells.value.trim() && !(held && kept.source !== "")) return readCells();
     if (!held) return;
     const own = turn;
