@@ -5,7 +5,7 @@ from pathlib import Path
 
 import fluids
 import pytest
-from browser import ask, button, code_in, opened, serving, serving_site, started
+from browser import ask, button, code_in, keyboard, opened, serving, serving_site, started
 from playwright.sync_api import expect
 
 from frictionlab.app.console.bench_edits import edited
@@ -39,16 +39,17 @@ def test_typed_readings_outlive_a_page_a_reload_and_finish(context, console, cli
     cli("init", "notebook")
     page = started(context, console)
     expect(page.get_by_label("Volume (L)")).to_be_focused()
-    page.keyboard.type("18,8\n64\n")
+    keyboard(page).type("18,8\n64\n")
     page.get_by_role("link", name="Runs").click()
     page.get_by_role("link", name="Bench", exact=True).click()
     expect(page.get_by_label("Time (s)")).to_have_value("64")
     button(page, "Finish").click()
     expect(page.locator("#controls > .error")).to_contain_text("typed, but not captured")
-    page.get_by_label("U-tube leg 1").press_sequentially("1\n16\n")
+    page.get_by_label("U-tube leg 1").focus()
+    keyboard(page).type("1\n16\n")
     expect(rows(page)).to_have_count(1)
     expect(page.get_by_label("Volume (L)")).to_be_focused()
-    page.keyboard.type("22.5\n50\n10\n52\n")
+    keyboard(page).type("22.5\n50\n10\n52\n")
     expect(page.locator("#notice")).to_contain_text("is expected")
     page.reload()
     expect(page.get_by_label("U-tube leg 2")).to_have_value("52")
@@ -58,12 +59,12 @@ def test_typed_readings_outlive_a_page_a_reload_and_finish(context, console, cli
     expect(page.get_by_label("Volume (L)")).to_have_value("")
 
     context.agrees = False
-    page.keyboard.press("u")
+    keyboard(page).press("u")
     assert context.asked[-1] == "Leave the last point out?"
     context.agrees = True
-    page.keyboard.press("u")
+    keyboard(page).press("u")
     expect(rows(page).last).to_contain_text("excluded")
-    page.keyboard.press("r")
+    keyboard(page).press("r")
     expect(rows(page).last).not_to_contain_text("excluded")
     page.locator(".point[data-point='1']").click()
     expect(page.locator(".pointed")).to_contain_text("#1; Re")

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import fluids
 import pytest
 from benches import ALVES_F
-from browser import ask, button, serving, started
+from browser import ask, button, keyboard, serving, started
 from playwright.sync_api import expect
 
 QUICK = "capture.window = 0.8 s\nsimulation.damping = 0.02 s"
@@ -112,17 +112,17 @@ def test_typed_readings_a_lost_connection_and_a_restart(context, cli):
     with serving(simulate=False) as console:
         page = started(context, console)
         expect(page.get_by_label("Volume (L)")).to_be_focused()
-        page.keyboard.press("z")
+        keyboard(page).press("z")
         expect(page.get_by_label("U-tube leg 1")).to_be_focused()
-        page.keyboard.type("0\n0\n")
+        keyboard(page).type("0\n0\n")
         expect(page.locator("#messages")).to_contain_text("Zero captured")
         expect(page.get_by_label("Volume (L)")).to_be_focused()
-        page.keyboard.type("18,8\n1:04\n1\n16\n")
+        keyboard(page).type("18,8\n1:04\n1\n16\n")
         expect(page.locator("#results tr")).to_have_count(2)
-        page.keyboard.type("22.5\n50\n10\n52\n")  # 25, with its digits swapped
+        keyboard(page).type("22.5\n50\n10\n52\n")  # 25, with its digits swapped
         expect(page.locator("#notice")).to_contain_text("is expected")
         page.get_by_label("U-tube leg 2").fill("25")
-        page.keyboard.press("Enter")
+        keyboard(page).press("Enter")
         expect(page.locator("#results tr")).to_have_count(3)
     expect(page.locator("#lost")).to_be_visible()
     with serving(simulate=False, port=urlsplit(console.url).port):
@@ -144,7 +144,7 @@ def test_a_reading_changed_while_the_meter_settles_is_not_stored(context, cli):
         page = started(context, console)
         page.get_by_label("U-tube deflection").press_sequentially("12\n")
         expect(page.locator("#status")).to_contain_text("Waiting for steady")
-        page.keyboard.type("5")
+        keyboard(page).type("5")
         expect(page.locator("#notice")).to_contain_text("nothing was stored")
         page.close()
 
@@ -178,9 +178,9 @@ def test_an_earlier_slip_is_corrected_from_the_page(context, cli):
     with serving(simulate=False) as console:
         page = started(context, console)
         expect(page.get_by_label("Volume (L)")).to_be_focused()
-        page.keyboard.type("18,8\n64\n1\n22\n")
+        keyboard(page).type("18,8\n64\n1\n22\n")
         expect(page.locator("#results tr")).to_have_count(2)
-        page.keyboard.type("22.5\n50\n10\n25\n")
+        keyboard(page).type("22.5\n50\n10\n25\n")
         page.locator("#review").get_by_label("U-tube leg 2").press_sequentially("16\n")
         expect(page.locator("#review form")).to_have_count(0)
         page.close()

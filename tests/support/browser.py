@@ -65,6 +65,12 @@ def button(page, name):
     return page.get_by_role("button", name=name).first
 
 
+def keyboard(page):
+    """Once the last press has its reply: until then a form takes no other, and tests type fast."""
+    page.locator("form[aria-busy]").wait_for(state="detached")
+    return page.keyboard
+
+
 def opened(context, console, path=""):
     page = context.new_page()
     page.goto(console.url + path.lstrip("/"))
