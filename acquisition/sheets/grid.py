@@ -1,7 +1,8 @@
 """A sheet as rows of cells, whatever file it came from, and the limits on its size."""
 
 import re
-from collections.abc import Mapping
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ...core.errors import FrictionlabError, quoted
@@ -19,6 +20,7 @@ TOP_LINES = 5_000  # of a text file past MOST_ROWS, which are all that its grid 
 # A workbook's numbers stay numbers; all else is text, and an empty cell is "".
 Cell = str | float
 Place = tuple[int, int]  # a cell's row and column, from 0
+Merged = tuple[Place, Place]  # a merged cell's first and last place
 _NUMERIC = re.compile(r"[-+−]? ?[.,]?\d[\d.,:' \u00a0\u202f]*([eE][-+−]?\d+)?")
 _STARTS_NUMERIC = re.compile(r"[-+−]? ?[.,]?\d")
 
@@ -32,6 +34,7 @@ class Grid:
     # For each cell that holds a formula, the cells of this worksheet that it refers to.
     formulas: Mapping[Place, frozenset[Place]] = field(default_factory=dict)
     whole: bytes = b""  # a text file too long to hold as cells, of which `rows` is only the top
+    merged: Sequence[Merged] = ()  # filled down in `rows`, and across only once they are turned
 
     def row_name(self, index: int) -> str:
         return (_("column {number}") if self.sideways else _("row {number}")).format(
@@ -52,6 +55,7 @@ class Grid:
             for line, cell in zip(lines, row, strict=False):
                 if cell != "":
                     line += [*[""] * (at - len(line)), cell]
+        fill_down(lines, [(first[::-1], last[::-1]) for first, last in self.merged])
         formulas = {
             (c, r): frozenset((b, a) for a, b in to) for (r, c), to in self.formulas.items()
         }
@@ -60,6 +64,28 @@ class Grid:
 
 def cell_at(row: list[Cell], index: int) -> Cell:
     return row[index] if index < len(row) else ""
+
+
+def with_cells(row: list[Cell], left: int, values: list[Cell]) -> list[Cell]:
+    row = row or []  # blank rows share one list
+    row += [""] * (left - len(row))
+    row[left : left + len(values)] = values
+    return row
+
+
+def fill_down(rows: list[list[Cell]], merged: Sequence[Merged]) -> None:
+    """A merged cell holds for each of its rows. One with no reading of its own is no new point."""
+    filled = [index for index, row in enumerate(rows) if row] if merged else []
+    fills, added = list[tuple[int, int, Cell]](), 0
+    for (top, left), (bottom, _right) in merged:
+        if top < len(rows) and (value := cell_at(rows[top], left)) != "":
+            for index in filled[bisect_right(filled, top) : bisect_right(filled, bottom)]:
+                require_within_limits(1, added := added + max(1, left - len(rows[index])))
+                pairs = zip(rows[top], rows[index], strict=False)
+                if not is_number(value) or any(all(map(starts_with_number, p)) for p in pairs):
+                    fills.append((index, left, value))
+    for index, left, value in fills:
+        with_cells(rows[index], left, [value])
 
 
 def text_of(cell: Cell) -> str:

@@ -10,8 +10,8 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from ...core.errors import FrictionlabError
 from ...core.files import MEGABYTE
 from ...core.language import _
-from .grid import LARGEST_UNPACKED, Cell, Grid
-from .workbook_layout import Survey, fill_down, ragged, unpacked
+from .grid import LARGEST_UNPACKED, Cell, Grid, fill_down
+from .workbook_layout import Survey, ragged, unpacked
 from .workbook_ods import survey_ods
 from .workbook_xls import read_xls
 from .workbook_xlsx import survey_xlsx
@@ -50,8 +50,8 @@ def _zipped(content: bytes) -> Iterator[Grid]:
             found = surveys.get(one.name, Survey())
             cells = (list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False))
             rows = unpacked(cells, found.packed) if found.packed else ragged(cells)
-            fill_down(rows, found.merged if is_ods else sheet.merged_cell_ranges)
-            yield Grid(rows, one.name, formulas=found.formulas)
+            fill_down(rows, merged := found.merged if is_ods else sheet.merged_cell_ranges)
+            yield Grid(rows, one.name, formulas=found.formulas, merged=merged)
 
 
 def _cell(value: object) -> Cell:

@@ -4,18 +4,16 @@ Calamine lays out the whole rectangle up to a worksheet's last cell. Where that 
 it is given a copy with the filled cells packed side by side, and they are put back afterwards.
 """
 
-from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple
 
-from .grid import MOST_CELLS, MOST_ROWS, Cell, Place, cell_at, require_within_limits
+from .grid import MOST_CELLS, MOST_ROWS, Cell, Merged, Place, require_within_limits, with_cells
 
 NOT_CALCULATED = "#N/A"  # a formula that was saved without its value
 FORMULA_ROWS = 2_000  # formulas are noted down to this row
 _PACKED_WIDTH = 256
-_TALL_MERGE = 100  # rows
 
 
 class Block(NamedTuple):
@@ -31,7 +29,7 @@ class Block(NamedTuple):
 class Survey:
     formulas: dict[Place, frozenset[Place]] = field(default_factory=dict)
     packed: Sequence[Block] = ()  # where each cell belongs, if they were packed
-    merged: Iterable[tuple[Place, Place]] = ()  # in ods, where calamine can't find them
+    merged: Sequence[Merged] = ()  # in ods, where calamine can't find them
 
 
 def is_compact(rows: int, columns: int, filled: int) -> bool:
@@ -76,27 +74,5 @@ def unpacked(cells: Iterable[list[Cell]], blocks: Sequence[Block]) -> list[list[
         if value != "":
             rows += [blank] * (top + height - len(rows))
             for index in range(top, top + height):
-                rows[index] = _with_cells(rows[index], left, [value] * width)
+                rows[index] = with_cells(rows[index], left, [value] * width)
     return rows
-
-
-def _with_cells(row: list[Cell], left: int, values: list[Cell]) -> list[Cell]:
-    row = row or []  # blank rows share one list
-    row += [""] * (left - len(row))
-    row[left : left + len(values)] = values
-    return row
-
-
-def fill_down(rows: list[list[Cell]], merged: Iterable[tuple[Place, Place]]) -> None:
-    """A merged cell holds for each of its rows; a very tall one, for those that are not blank."""
-    filled: list[int] = []
-    added = 0
-    for (top, left), (bottom, _right) in merged:
-        below: Sequence[int] = range(top + 1, min(bottom + 1, len(rows)))
-        if len(below) > _TALL_MERGE:
-            filled = filled or [index for index, row in enumerate(rows) if row]
-            below = filled[bisect_right(filled, top) : bisect_right(filled, bottom)]
-        for index in below:
-            require_within_limits(1, added := added + max(1, left - len(rows[index])))
-            value = cell_at(rows[top], left)
-            rows[index] = _trimmed(_with_cells(rows[index], left, [value]))

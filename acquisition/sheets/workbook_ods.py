@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from html import unescape
 from itertools import product, takewhile
 
-from .grid import Place
+from .grid import Merged, Place
 from .workbook_formulas import from_ods, references
 from .workbook_layout import (
     FORMULA_ROWS,
@@ -27,7 +27,7 @@ _ROW_OR_CELL = re.compile(
     re.DOTALL,
 )
 _REPEAT = re.compile(rb"""\stable:number-(?:rows|columns)-repeated=["'](\d{1,18})["']""")
-_ROWS_SPANNED = re.compile(rb"""table:number-rows-spanned=["'](?!1["'])(\d{1,18})["']""")
+_SPANNED = re.compile(rb"""table:number-(rows|columns)-spanned=["'](\d{1,18})["']""")
 _VALUE = re.compile(rb"office:(?:\w+-)?value")
 _SAVED = re.compile(rb"office:(?:\w+-)?value=")
 _FORMULA = re.compile(rb"""\stable:formula=(?:"([^"]*)"|'([^']*)')""")
@@ -78,7 +78,7 @@ def _survey(table: bytes, sheet: str, names: dict[str, str]) -> tuple[Survey, by
         require_room(blocks)
         packed = b"".join(b"%b>%b</table:table-row>" % (_ROW, row) for row in packed_rows(cells))
     formulas = dict(_formulas(table, sheet, names)) if has_formulas else {}
-    merged = _merged(table) if _ROWS_SPANNED.search(table) else ()
+    merged = list(_merged(table)) if b"-spanned=" in table else []
     return Survey(formulas, blocks, merged), packed
 
 
@@ -119,12 +119,11 @@ def _cells(table: bytes) -> Iterator[tuple[Block, bytes, bytes]]:
         column += width
 
 
-def _merged(table: bytes) -> Iterator[tuple[Place, Place]]:
-    """The first and last place of each column that a merged cell runs down."""
-    for (row, left, _height, width), attributes, _inside in _cells(table):
-        if spanned := _ROWS_SPANNED.search(attributes):
-            for column in range(left, left + width):
-                yield (row, column), (row + int(spanned[1]) - 1, column)
+def _merged(table: bytes) -> Iterator[Merged]:
+    for (top, first, _height, repeats), attributes, _inside in _cells(table):
+        if spans := {kind: int(count) - 1 for kind, count in _SPANNED.findall(attributes)}:
+            for left in range(first, first + repeats):
+                yield (top, left), (top + spans.get(b"rows", 0), left + spans.get(b"columns", 0))
 
 
 def _formulas(

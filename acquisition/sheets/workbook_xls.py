@@ -8,8 +8,8 @@ from typing import Any
 
 import xlrd
 
-from .grid import Cell, Grid
-from .workbook_layout import fill_down, ragged
+from .grid import Cell, Grid, fill_down
+from .workbook_layout import ragged
 
 _ELAPSED = re.compile(r"\[(h+|m+|s+)\]", re.IGNORECASE)  # in a number format, as in [h]:mm
 
@@ -26,9 +26,12 @@ def read_xls(content: bytes, as_cell: Callable[[object], Cell]) -> Iterator[Grid
     for sheet in book:
         if not sheet.visibility:
             rows = ragged([as_cell(_value(book, one)) for one in row] for row in sheet)
-            merged = sheet.merged_cells
-            fill_down(rows, (((top, left), (end - 1, left)) for top, end, left, _right in merged))
-            yield Grid(rows, sheet.name)
+            merged = [
+                ((top, left), (below - 1, beside - 1))
+                for top, below, left, beside in sheet.merged_cells
+            ]
+            fill_down(rows, merged)
+            yield Grid(rows, sheet.name, merged=merged)
 
 
 def _value(book: Any, cell: Any) -> object:

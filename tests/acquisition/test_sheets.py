@@ -227,10 +227,37 @@ def test_stopwatch_times_as_excel_stores_them(unit, times):
 def test_each_worksheet_with_readings_is_a_run_and_merged_cells_fill_down():
     rows = [["V (L)", "t (s)", "hf (m)"], [10, 34.043, 0.21369], ["", 22.222, 0.43995]]
     sheets = {"Mon": rows, "Marks": [["name", "test", "exam"], ["a", 7, 9]], "Tue": rows}
-    runs = read(xlsx(sheets, lambda sheet: sheet.merge_range("A2:A3", 10)))
+    runs = read(xlsx(sheets, merging(("A2:A3", 10))))
     assert [one.run.info.name for one in runs] == ["sheet, Mon", "sheet, Tue"]
     assert summarise(runs[1].run).reduced.f == TWO_F
     assert any("Marks" in remark for one in runs for remark in one.remarks)
+
+
+def merging(*areas):
+    """Each is the cells, and the value that spans them."""
+    return lambda sheet: [sheet.merge_range(*one) for one in areas]
+
+
+@pytest.mark.parametrize(
+    ("rows", "merged"),
+    [
+        ([["V (L)"], ["t (s)", 34.043, 22.222]], [("B1:C1", 10)]),
+        ([["V (L)", 18.8, 45], ["t (min)"], ["t (s)", 4, 40]], [("B2:C2", 1)]),
+        ([["V (L)", 18.8, 22.5], ["t (min)", 1], ["t (s)", 4, 50]], []),
+        ([["V (L)", 10, 45], ["t (min)", "", 1], ["t (s)", 34.043, 40]], []),
+    ],
+)
+def test_where_points_run_across_a_row_with_one_number_is_not_lost(rows, merged):
+    assert f_of(xlsx({"one": [*rows, ["hf (m)", 0.21369, 0.43995]]}, merging(*merged))) == TWO_F
+
+
+def test_a_point_whose_cells_are_all_merged_is_one_point():
+    values = (0.29375, 0.21369, 0.45, 0.43995)
+    down = merging(*zip(("A2:A3", "B2:B3", "A4:A5", "B4:B5"), values, strict=True))
+    assert f_of(xlsx({"one": [["Q (L/s)", "hf (m)"]]}, down)) == TWO_F
+    across = merging(*zip(("B3:C3", "B4:C4", "D3:E3", "D4:E4"), values, strict=True))
+    rows = [["Diameter", 25, "mm"], [], ["Q (L/s)"], ["hf (m)"]]
+    assert f_of(xlsx({"one": rows}, across)) == TWO_F
 
 
 # Each unit's size in SI, from NIST SP 811.

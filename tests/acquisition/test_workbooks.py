@@ -142,6 +142,19 @@ def test_a_merged_ods_cell_holds_for_each_of_its_rows(far):
     assert one_grid(content).rows[-3:] == [[8, 7], [8, 7], [8]]
 
 
+def test_a_cell_merged_across_holds_for_each_column_once_the_grid_is_turned():
+    book, spanning = xlwt.Workbook(), NUMBER.format(' table:number-columns-spanned="2"')
+    sheet = book.add_sheet("one")
+    sheet.write_merge(0, 0, 0, 1, 7)
+    sheet.write(1, 0, 7)
+    sheet.write(1, 1, 7)
+    book.save(old := io.BytesIO())
+    opened = with_ods_rows((1, spanning), (1, NUMBER.format("") * 2), content=ods([[]]))
+    for content in (old.getvalue(), opened):
+        assert one_grid(content).rows[-2:] == [[7], [7, 7]]
+        assert [row[-2:] for row in one_grid(content).turned().rows] == [[7, 7], [7, 7]]
+
+
 def test_repeated_ods_cells_and_rows_are_read_and_blank_ones_at_the_end_dropped():
     twice = NUMBER.format(' table:number-columns-repeated="2"')
     content = with_ods_rows((50_000, blanks(9)), (2, blanks(1) + twice), (10**6, blanks(16_384)))

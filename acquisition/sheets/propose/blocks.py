@@ -26,7 +26,7 @@ def find_tables(grid: Grid, columns: range | None = None) -> list[Table]:
 
 
 def tables_across(grid: Grid, within: range | None = None) -> list[Table]:
-    """One point for each column. A row with a single value holds a bench value, not readings."""
+    """One point for each column."""
     filled = _filled(grid)
     inside = [at for at in filled if within is None or at in within]
     if len(inside) > _MOST_ACROSS:
@@ -34,6 +34,7 @@ def tables_across(grid: Grid, within: range | None = None) -> list[Table]:
     series = [at for at in inside if sum(map(starts_with_number, grid.rows[at])) >= 2]
     if len(series) < 2:
         series = [at for at in inside if named_readings(grid.rows[at][:1])] or series
+    series += [at for at in inside if at not in series and _is_a_lone_reading(grid, at, series)]
     rows = [grid.rows[at] if at in series else [] for at in range(max(series, default=-1) + 1)]
     around = _begun(Table(grid, [], [], [at for at in filled if at not in series]))
     _name_taps(grid, rows, around)
@@ -42,6 +43,15 @@ def tables_across(grid: Grid, within: range | None = None) -> list[Table]:
         table.inherit(around)
         table.words = table.title = around.words
     return tables
+
+
+def _is_a_lone_reading(grid: Grid, at: int, series: list[int]) -> bool:
+    """Most rows with one number hold a bench value. Not so the minutes over a row of seconds."""
+    row, touches = grid.rows[at], {at - 1, at + 1} & {*series}
+    if not (touches and named_readings(row[:1]) and any(map(is_number, row[1:]))):
+        return False
+    taken = {role for one in series for role in interpret(text_of(grid.rows[one][0])).roles[:1]}
+    return all(one.role in taken for one in stated_in(grid, at))
 
 
 def _name_taps(grid: Grid, rows: list[list[Cell]], around: Table) -> None:
