@@ -65,6 +65,18 @@ class Case(Assessment):
     def unstated(self) -> tuple[str, ...]:
         return self.uncertainty.unstated
 
+    @cached_property
+    def is_scattered(self) -> bool:
+        """Whether the scatter alone makes U larger than f. An additive may bend f that much."""
+        if self.expects_low or not (dof := self.curve.whole.dof):
+            return False
+        return bool(student(dof) * np.sqrt(np.median(self.curve.scatter)) > 1)
+
+    @property
+    def is_testable(self) -> bool:
+        """Whether it means anything to say that a law agrees with these points."""
+        return not (self.unstated or self.is_scattered)
+
     @property
     def expects_low(self) -> bool:
         return is_dosed(self.run, self.evidence.state)

@@ -18,7 +18,7 @@ from .timed_runs import drifts_untimed
 
 # Beside these no coefficient means anything; beside the rest, the points can't speak for a law.
 GROSS = {"unit-slip", "far-from-every-law", "step-change", "shear-thinning"}
-OFF_THE_LAW = {*GROSS, "bore-mismatch", "zero-offset", "below-smooth", "below-laminar"}
+OFF_THE_LAW = {*GROSS, "bore-mismatch", "zero-offset", "below-smooth", "below-laminar", "scattered"}
 
 _STEADY = 0.05  # the RMS about a common factor that still counts as one factor
 _BORES = (0.6, 1.6)  # of the stated one: from an outside diameter to a pipe two sizes up
@@ -69,7 +69,8 @@ def departures(case: Case) -> list[Finding]:
         own = best.of("outlier")
         outliers = outliers & ~case.lawful if own is None or own.points is None else own.points
     too_low = [] if bore else bounds.below_the_laws(case, explained, ~outliers)
-    return [*found, *too_low, *_outliers(case, outliers)]
+    scattered = [_scattered(case)] if case.is_scattered and not explained.any() else []
+    return [*found, *too_low, *_outliers(case, outliers), *scattered]
 
 
 def _gross_slip(case: Case) -> Finding | None:
@@ -94,6 +95,20 @@ def _step_change(case: Case, step: Explanation) -> Finding:
     if causes := slips.slips_of_size(factor):
         message += " " + _("That factor suggests {causes}.").format(causes="; ".join(causes))
     return case.finding("step-change", message, step.points)
+
+
+def _scattered(case: Case) -> Finding:
+    # The only point of its regime lies on its own curve, and adds no scatter.
+    residuals, among = case.curve.residuals, case.on_curve & ~np.isclose(case.curve.off, 0)
+    level = np.median([*residuals[among], 0.0])  # between two points, the law decides
+    furthest = np.abs(residuals - level) * among
+    message = _(
+        "The points scatter so widely that U is larger than f, so any law would seem to agree."
+        " Look for a mistyped reading, first at point {number}, or take more points."
+    )
+    return case.finding(
+        "scattered", message.format(number=case.evidence.numbers[furthest.argmax()])
+    )
 
 
 def _bore_mismatch(case: Case, ranked: Sequence[Account]) -> Finding | None:

@@ -15,7 +15,13 @@ def advice(uncertainty: Uncertainty, used: Mask, symbol: str) -> str:
     if not (shares := mean_budget(uncertainty, used)):
         return ""
     name = next(iter(shares))
-    if name == SCATTER:
+    if name == SCATTER and symbol == "K":  # it is measured about one K for all flows
+        text = _(
+            "K differs between the points more than the stated errors explain. That is in U, and"
+            " gives {share:.0f} % of K's variance. A smooth fall as Re rises is usual; if K jumps"
+            " about, let each point settle."
+        )
+    elif name == SCATTER:
         text = _(
             "The points scatter more than the stated errors explain. That is in U, and gives"
             " {share:.0f} % of {symbol}'s variance: take more points, and let each one settle."

@@ -81,6 +81,8 @@ class Points(Protocol):
     def regimes(self) -> dict[str, Mask]: ...
     @property
     def unstated(self) -> tuple[str, ...]: ...
+    @property
+    def is_testable(self) -> bool: ...
     def noise(self, group: str) -> Noise: ...
 
 
@@ -123,7 +125,9 @@ class FittedRanking:
             chi_squared, free = law.chi_squared(covariance, evidence.state.f, points)
             chance = case.noise(group).chance_of(chi_squared, len(evidence) - free * spent)
             self._chances[group, id] = chance
-            return Agreement(None if case.unstated or chance is None else chance > SIGNIFICANCE)
+            return Agreement(
+                chance > SIGNIFICANCE if case.is_testable and chance is not None else None
+            )
 
         fitted = {id: one.prediction for id, one in self._laws.items()}
         return rank({**predictions, **fitted}, case.reduced, points, agreement)

@@ -78,7 +78,7 @@ def judge(case: Case, group: str, points: Mask) -> Callable[[Prediction], Agreem
     evidence = case.evidence.at(points[case.used])
 
     def agreement(one: Prediction) -> Agreement:
-        if case.uncertainty.unstated:
+        if not case.is_testable:
             return Agreement()
         return agreement_of(one.correlation, one.f[points], evidence, case.noise(group))
 

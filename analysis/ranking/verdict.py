@@ -148,10 +148,9 @@ def _what_it_is(case: Case, found: Conclusion, names: Mapping[str, str]) -> Iter
     if found.consistent:
         yield _("{law} describes {points}{wall}.").format(**words)
         if abs(found.offset_percent) >= _WORTH_SAYING:
-            low = _("That needs every measured f to be {off:.1f} % too low.")
-            high = _("That needs every measured f to be {off:.1f} % too high.")
+            low = _("The fit takes f as measured {off:.1f} % low, within its uncertainty.")
+            high = _("The fit takes f as measured {off:.1f} % high, within its uncertainty.")
             yield (low if found.offset_percent < 0 else high).format(off=abs(found.offset_percent))
-            yield _("The stated errors allow it.")
     elif found.consistent is False:
         text = _("{law}{wall} misses {points} by {miss} % on average, beyond their uncertainty.")
         yield text.format(**words)
@@ -160,6 +159,8 @@ def _what_it_is(case: Case, found: Conclusion, names: Mapping[str, str]) -> Iter
         if unstated := ", ".join(map(_, case.uncertainty.unstated)):
             text = _("With no uncertainty given for {inputs}, that can't be tested.")
             yield text.format(inputs=unstated)
+        elif case.is_scattered:
+            yield _("They scatter too widely to test that: see the finding.")
         else:
             yield _("There are too few points to test that.")
 

@@ -119,6 +119,10 @@ class _Points:
         parts = {name: self.evidence.at(points) for name, points in self.regimes.items()}
         return {name: pooled_noise(one, self.replicates) for name, one in parts.items() if len(one)}
 
+    @property
+    def is_testable(self) -> bool:
+        return not self.unstated
+
     def noise(self, group: str) -> Noise:
         return self._noises[group]
 

@@ -102,6 +102,7 @@ _FINDINGS = {
     "rheology-misfit": N_("Rheological model does not fit"),
     "rheology-temperature": N_("Rheology from another temperature"),
     "saturated": N_("Instrument at the end of its range"),
+    "scattered": N_("Points scatter widely"),
     "shear-thinning": N_("Shear-thinning fluid"),
     "sheet-disagrees": N_("Sheet disagrees with its readings"),
     "short-entrance": N_("Short entrance length"),

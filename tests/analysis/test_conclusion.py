@@ -219,7 +219,7 @@ def test_an_old_or_very_rough_pipe_is_first_of_all_rough():
 
 
 def test_an_offset_that_the_fit_puts_down_to_the_stated_errors_is_said():
-    said = re.search(r"every measured f to be (\S+) % too high", pipe(1.5e-4, times=1.012).verdict)
+    said = re.search(r"f as measured (\S+) % high", pipe(1.5e-4, times=1.012).verdict)
     assert float(said[1]) == pytest.approx(1.2, abs=0.15)
 
 

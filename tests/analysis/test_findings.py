@@ -126,6 +126,7 @@ def test_crepaldis_lowest_reading_is_below_the_laminar_law():
     flow, loss = ("L/s", [0.3525, 0.225, 0.125, 0.05]), ("m", [1.528, 1.093, 0.457, 0.021])
     found = findings(run_of(keys, flow=flow, head_loss=loss))
     assert (found["below-laminar"].points, found["critical-zone"].points) == ((4,), (3,))
+    assert "first at point 2," in found["scattered"].message  # f is 0.052, and Blasius gives 0.036
 
 
 def test_a_tap_off_the_line_is_named():
@@ -193,6 +194,22 @@ def test_a_wrong_bore_alone_is_not_also_a_zero_offset_and_a_right_one_is_not_wro
 def test_a_unit_that_changes_part_way_is_a_step_at_that_point():
     found = of_losses(losses() * [1, 1, 1, *[10] * 5])
     assert list(found) == ["step-change"] and found["step-change"].points == (4, 5, 6, 7, 8)
+
+
+@pytest.mark.parametrize("slip", [10, 0.1, 2])
+@pytest.mark.parametrize("place", range(3))
+def test_a_slip_in_one_of_three_points_is_not_hidden_in_a_wide_interval(slip, place):
+    head_loss = losses()[::3] * np.where(np.arange(3) == place, slip, 1)
+    result = summarise(run_of(STATED, flow=("L/s", FLOWS[::3]), head_loss=("m", head_loss)))
+    assert [one.code for one in result.findings] == ["scattered"]
+    assert f"first at point {place + 1}," in result.findings[0].message
+    assert "too widely to test" in result.verdict and result.conclusion.consistent is None
+    assert {one.consistent for one in result.comparison_fitted["all"]} == {None}
+
+
+def test_three_points_with_a_few_percent_of_scatter_are_not_doubted():
+    head_loss = losses()[::3] * [0.97, 1.03, 0.97]
+    assert findings(run_of(STATED, flow=("L/s", FLOWS[::3]), head_loss=("m", head_loss))) == {}
 
 
 def test_an_f_that_no_slip_explains_is_still_said():

@@ -184,6 +184,11 @@ def test_scatter_that_was_not_stated_widens_the_interval_of_k():
     assert wide.k.reach > 4 * tight.k.reach and wide.k.low < 0.9 < wide.k.high
 
 
+def test_a_k_that_falls_smoothly_is_not_blamed_on_the_operator():
+    elbow = section(summarise(rig(k=[1.0, 0.96, 0.92, 0.89, 0.86, 0.85])), "elbow")
+    assert "A smooth fall as Re rises is usual" in elbow.advice
+
+
 def test_without_its_baseline_a_point_is_flagged_and_does_not_set_k():
     straight = [1.2 * friction(flow) for flow in FLOWS[:5]] + [None]
     result = summarise(rig(straight=straight))
