@@ -22,7 +22,7 @@ from ...storage.amending import Changes
 from ...storage.calibrations import register
 from ...storage.database import Database
 from ..workflows.amending import curve_named
-from .forms import Form, prefixed, ticks, unreadable
+from .forms import Form, point_in, prefixed, ticks, unreadable
 from .labels import key_label
 
 _OF_A_CHANNEL = (
@@ -99,9 +99,9 @@ def _keys(bench: Bench) -> Iterator[str]:
 def changes_of(database: Database, run: Run, form: Form, today: date) -> Changes:
     match form.get("do") or "exclude":
         case "exclude":
-            return Changes(exclude=[_point(form)])
+            return Changes(exclude=[point_in(form)])
         case "include":
-            return Changes(include=[_point(form)])
+            return Changes(include=[point_in(form)])
         case "correct":
             return Changes(readings=_reading(run, form))
         case "set":
@@ -122,18 +122,12 @@ def changes_of(database: Database, run: Run, form: Form, today: date) -> Changes
     raise unreadable()
 
 
-def _point(form: Form) -> int:
-    if not (number := form.get("point", "")[:9]).isdecimal():
-        raise FrictionlabError(_("Choose a point."), code="bad-value")
-    return int(number)
-
-
 def _reading(run: Run, form: Form) -> dict[tuple[int, str], str]:
     name, text = form.get("channel", ""), form.get("reading", "")
     if channel := run.bench.channels.get(name):
         # The page may show another unit than the bench's, so a bare number could be in either.
         channel_unit(channel.measures, split_quantity(text)[1] or ("s" if ":" in text else ""))
-    return {(_point(form), name): text}
+    return {(point_in(form), name): text}
 
 
 def _settings(form: Form) -> dict[str, str]:

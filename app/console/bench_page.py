@@ -27,7 +27,7 @@ from ..workflows.lab_additions import calibration_lines
 from . import routing, start_page
 from .bench_files import pipe_lines, setup_link
 from .charts import charts
-from .forms import Form, prefixed
+from .forms import Form, point_in, prefixed
 from .fragments import fragment
 from .gauges import Gauge, gauges_of, label_of
 from .page_words import plain
@@ -149,7 +149,7 @@ def _act(site: Site, form: Form) -> Reply:
             case "skip":
                 session.skip()
             case "note":
-                session.note(form.get("note", ""))
+                _note(session, form)
             case "automatic" if not (session.recording.typed or session.plan):
                 session.trigger.switch_automatic()
             case "finish" | "set_up":
@@ -157,6 +157,14 @@ def _act(site: Site, form: Form) -> Reply:
             case "train":
                 _train(session, form)
         return {}
+
+
+def _note(session: Session, form: Form) -> None:
+    """On the last point, unless the form names another."""
+    if text := form.get("note", "").strip():
+        session.note(
+            point_in(form) if form.get("point") else len(session.recording.run.points), text
+        )
 
 
 def _leave(site: Site, session: Session, form: Form) -> Reply:
@@ -168,7 +176,7 @@ def _leave(site: Site, session: Session, form: Form) -> Reply:
         )
     session.require_settled()
     if session.recording.run.points:
-        session.note(form.get("note", ""))
+        _note(session, form)
     if session.plan:
         station.end_plan("finish")
         return {}

@@ -29,6 +29,12 @@ def tags_in(form: Form) -> list[str]:
     return list(dict.fromkeys(filter(None, tags)))
 
 
+def point_in(form: Form) -> int:
+    if not (number := form.get("point", "")[:9]).isdecimal():
+        raise FrictionlabError(_("Choose a point."), code="bad-value")
+    return int(number)
+
+
 def file_name(query: Form) -> str:
     """Of an upload. A long one keeps its end, which says what kind of file it is."""
     return printable(PureWindowsPath(query.get("name", "")).name)[-100:]

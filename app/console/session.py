@@ -174,10 +174,9 @@ class Session:
             self.recording.amend("include", _("taken back in at the bench"), point=self.undone[-1])
             self.messages.append(_("Point {number} is back in.").format(number=self.undone.pop()))
 
-    def note(self, text: str) -> None:
-        if text := text.strip():
-            self.recording.note(number := len(self.recording.run.points), text)
-            self.messages.append(_("Noted on point {number}.").format(number=number))
+    def note(self, number: int, text: str) -> None:
+        self.recording.note(number, text)
+        self.messages.append(_("Noted on point {number}.").format(number=number))
 
     def require_settled(self) -> None:
         if self.is_pending:

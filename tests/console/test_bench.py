@@ -69,7 +69,7 @@ def test_typed_readings_outlive_a_page_a_reload_and_finish(context, console, cli
     page.locator(".point[data-point='1']").click()
     expect(page.locator(".pointed")).to_contain_text("#1; Re")
     expect(rows(page).first).to_have_class("picked")
-    page.get_by_label("Note on the last point").fill("a bubble")
+    page.get_by_label("Note").fill("a bubble")
     button(page, "Finish").click()
     page.wait_for_url("**/run?run=1")
     summary = cli.json("show", 1)

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import fluids
 import pytest
 from benches import ALVES_F
-from browser import ask, button, keyboard, serving, started
+from browser import ask, button, keyboard, opened, serving, started
 from playwright.sync_api import expect
 
 QUICK = "capture.window = 0.8 s\nsimulation.damping = 0.02 s"
@@ -186,6 +186,32 @@ def test_an_earlier_slip_is_corrected_from_the_page(context, cli):
         page.close()
     points = cli.json("show", 1)["points"]
     assert [point["f"] for point in points] == pytest.approx(ALVES_F[:2], rel=1e-3)
+
+
+def test_a_note_that_is_not_added_at_once_stays_with_its_point(context, console, cli):
+    cli("init", "notebook")
+    page = started(context, console)
+    for count, readings in enumerate(["18,8\n64\n1\n16\n", "22.5\n50\n10\n25\n"] * 2, start=1):
+        page.get_by_label("Volume (L)").focus()
+        keyboard(page).type(readings)
+        expect(page.locator("#results tr")).to_have_count(count + 1)
+        if count == 2:
+            page.get_by_label("Note").fill("bubbles")
+        if count == 3:
+            page.reload()
+        expect(page.get_by_label("on point")).to_have_value(str(min(count, 2)))
+    keyboard(page).press("q")
+    expect(page.locator(".verdict")).to_be_visible()
+    assert [one["note"] or "" for one in cli.json("show", 1)["points"]] == ["", "bubbles", "", ""]
+
+
+def test_a_new_bench_files_name_and_kind_outlive_a_reload(context, console):
+    page = opened(context, console, "/setup")
+    page.get_by_label("File name").fill("hose")
+    page.get_by_label("It measures with").select_option("notebook")
+    page.reload()
+    expect(page.get_by_label("File name")).to_have_value("hose")
+    expect(page.get_by_label("It measures with")).to_have_value("notebook")
 
 
 def test_a_field_filled_at_another_flow_is_emptied_and_shown(context, cli):

@@ -1,6 +1,7 @@
 // The Bench page during a run: its keys, its switches and its live readings.
 if ($("#controls")) {
   const controls = $("#controls");
+  const { note, point: notedPoint } = $(".noting").elements;
   let pressed = null; // the last press of a bench button, until a typed reading changes
   let touched = 0; // when a switch was last moved here, so that the server's older state won't undo it
 
@@ -45,9 +46,17 @@ if ($("#controls")) {
     for (const field of typedFields().filter((one) => editedAt.has(one))) {
       detail.fields[field.name.replace("typed.", "age_ms.")] = Date.now() - editedAt.get(field);
     }
-    detail.fields.note = $("[name=note]").value;
+    Object.assign(detail.fields, { note: note.value, point: notedPoint.value });
   });
   controls.addEventListener("sent", ({ detail }) => (pressed = detail.reply));
+
+  // A note stays with the point that it was begun on, through later captures and a reload.
+  note.addEventListener("input", () => notedPoint.dispatchEvent(new Event("input", { bubbles: true })));
+  const noteOnLastPoint = () => {
+    notedPoint.defaultValue = Math.max(1, controls.elements.version.value.split("-")[1]);
+    if (!note.value && document.activeElement !== notedPoint) notedPoint.value = notedPoint.defaultValue;
+  };
+  queueMicrotask(noteOnLastPoint); // once the drafts are back
 
   // Those of earlier points and runs have been captured, or shown on the Start page.
   for (const key of Object.keys(localStorage).filter((one) => one.startsWith("draft:bench:"))) {
@@ -85,6 +94,7 @@ if ($("#controls")) {
     let moveOn = stored(live.version) !== stored(controls.elements.version.value);
     controls.elements.version.value = live.version;
     if (moveOn) {
+      noteOnLastPoint();
       forgetDraft(controls);
       controls.dataset.draft = live.draft;
       typedFields().forEach((field) => (field.value = ""));
@@ -97,7 +107,7 @@ if ($("#controls")) {
       moveOn ||= idle !== field.disabled;
       field.disabled = idle;
     }
-    if (moveOn && !document.activeElement.matches("[name=note], #review *")) firstEmpty()?.focus();
+    if (moveOn && !document.activeElement.matches(".noting input, #review *")) firstEmpty()?.focus();
     if (Date.now() - touched < 1000) return;
     for (const [name, value] of Object.entries(live.controls)) {
       const field = $(`[data-do][name=${name}]`);
