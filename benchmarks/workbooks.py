@@ -28,7 +28,8 @@ def workbook(rows: int, stray: str) -> bytes:
 
 
 def calamine(content: bytes) -> object:
-    return CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_index(0).to_python()
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    return book.get_sheet_by_index(0, load_merged_cells=True).to_python()
 
 
 def seconds(read: Callable[[bytes], object], content: bytes) -> float:
