@@ -3,12 +3,14 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from ...analysis.reduction.expected_readings import usual_flows
 from ...core.errors import FrictionlabError, located
 from ...core.language import _
 from ...core.model.rig import rig_of
 from ..workflows.announcements import Announcer
+from ..workflows.capture_plateau import on_new_plateau
 from ..workflows.capture_trigger import Trigger
 from ..workflows.planned_run import PlannedRun
 from ..workflows.recording import Recording, with_typed
@@ -50,7 +52,7 @@ def record_unattended(
             break
         typed_at = dict.fromkeys(values, recording.clock.monotonic())
         recording.in_hand = recording.typing.listed(values)
-        ready = recording.is_steady if recording.typed else recording.on_new_plateau
+        ready = recording.is_steady if recording.typed else partial(on_new_plateau, recording)
         if not _wait(recording, announcer, ready) and not recording.typed:
             window = recording.window
             faulty = window.silent() or window.stuck().keys() & window.waits().keys()

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ...core.errors import FrictionlabError
 from ...core.language import _
 from ...core.model.records import Point
+from .capture_plateau import on_new_plateau, why_no_plateau
 from .capture_timer import Timer
 from .recording import Recording
 from .waiting import has_timed_out
@@ -49,6 +50,9 @@ class Trigger:
             )
         self.automatic = not self.automatic
 
+    def why_no_plateau(self) -> str:
+        return why_no_plateau(self._recording)
+
     def due(self) -> Held | None:
         """Raises why not, once a wait has timed out."""
         recording = self._recording
@@ -61,7 +65,7 @@ class Trigger:
             timeout = recording.bench.capture.timeout
             ready = recording.is_steady() or has_timed_out(recording.window, waited, timeout)
             return self.take() if ready else None
-        if not (self.automatic and recording.on_new_plateau()):
+        if not (self.automatic and on_new_plateau(recording)):
             return None
         self.automatic = False  # stays off if this fails, which would repeat at every tick
         held, self.automatic = self.take(), True

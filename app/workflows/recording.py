@@ -15,7 +15,6 @@ from ...acquisition.virtual.bench import VirtualBench
 from ...analysis.findings.typed_reading_check import doubt_about, doubt_about_zero, is_flowing
 from ...analysis.result import Result, summarise
 from ...config.benches.connections import by_port, require_recordable
-from ...config.benches.rival_ways import is_at_its_end
 from ...config.benches.sections import only_sections
 from ...core.clock import Clock
 from ...core.errors import FrictionlabError
@@ -36,8 +35,6 @@ from .rescue_file import RescueFile
 from .simulation import virtual_bench
 from .typed_readings import TypedReadings
 from .waiting import causes, forced_flags, refusal
-
-_NEW_PLATEAU = 0.03
 
 
 class Recording:
@@ -61,12 +58,12 @@ class Recording:
         self.typing = TypedReadings(bench)
         self.typed = self.typing.channels
         rates = channels_of([way for way in rig_of(bench).ways if not way.method.collects])
-        self._gauges = [name for name in rates if bench.channels[name].instrument]
+        self.gauges = [name for name in rates if bench.channels[name].instrument]
         self._feed = Feed(bench, self.virtual.open_port if self.virtual else open_port, clock)
         self.pump_line = self._feed.pump_line
         self.answers: list[Answer] = []  # of the last tick
         self.set_point: SetPoint | None = None  # of the next point, in a run that follows a plan
-        self._history = FlowHistory(bench, self._gauges)
+        self._history = FlowHistory(bench, self.gauges)
         self._held = ExitStack()
         self._rescue: RescueFile | None = None
         self.in_hand = ""  # what has been typed for a point that is not stored yet
@@ -177,36 +174,9 @@ class Recording:
     def is_steady(self) -> bool:
         return self.window.is_ready()
 
-    def on_new_plateau(self) -> bool:
-        """Whether the flow is steady, and at another value than the last point's."""
-        if not self.is_steady():
-            return False
-        readings = self.window.readings()
-        # An undone point counts: else it would be captured again at once.
-        before = self.run.points[-1].readings if self.run.points else {}
-        if (gauge := self._witness(readings, before)) is None:
-            return False
-        now = readings[gauge]
-        rests = [zero.readings[gauge].value for zero in self.run.zeros if gauge in zero.readings]
-        rest = rests[-1] if rests else 0.0
-        step = _NEW_PLATEAU * abs(now.value - rest) + 5 * (now.u or 0.0)
-        others = [rest, before[gauge].value] if gauge in before else [rest]
-        if not all(abs(now.value - other) > step for other in others):
-            return False
-        # A meter with no cut-off wanders about zero, by far more than 3 % of what it shows.
-        return is_flowing(self.run, Point(1, readings)) is not False
-
-    def why_no_plateau(self) -> str:
-        """What automatic capture is waiting for."""
-        if not self.is_steady():
-            return _("Waiting for steady readings")
-        if is_flowing(self.run, Point(1, self.window.readings())) is False:
-            return _("No flow: open the valve for the next point")
-        return _("Steady. For the next point, move the valve by more than 3 %")
-
     def can_capture_alone(self) -> bool:
         """Whether an instrument shows when the valve has moved."""
-        return bool(self._gauges)
+        return bool(self.gauges)
 
     def now(self) -> float:
         """In seconds since 1970, as a point is dated."""
@@ -322,18 +292,6 @@ class Recording:
         self.writer.add_amendment(one)
         self._keep_unsaved()
         self.run = replace(self.run, amendments=(*self.run.amendments, one))
-
-    def _witness(self, now: Mapping[str, Reading], before: Mapping[str, Reading]) -> str | None:
-        """The first instrument that can show whether the valve has moved. A clipped one can't."""
-
-        def is_blind(name: str) -> bool:
-            if name not in before:
-                return bool(before)
-            value = now[name].value
-            stuck = value == before[name].value or is_at_its_end(self.bench.channels[name], value)
-            return stuck and name in self.window.with_a_rival
-
-        return min((name for name in self._gauges if name in now), key=is_blind, default=None)
 
     def _last_number(self) -> int:
         return self.run.points[-1].number if self.run.points else 0
