@@ -78,14 +78,18 @@ def fill_down(rows: list[list[Cell]], merged: Sequence[Merged]) -> None:
     filled = [index for index, row in enumerate(rows) if row] if merged else []
     fills, added = list[tuple[int, int, Cell]](), 0
     for (top, left), (bottom, _right) in merged:
-        if top < len(rows) and (value := cell_at(rows[top], left)) != "":
-            for index in filled[bisect_right(filled, top) : bisect_right(filled, bottom)]:
-                require_within_limits(1, added := added + max(1, left - len(rows[index])))
-                pairs = zip(rows[top], rows[index], strict=False)
-                if not is_number(value) or any(all(map(starts_with_number, p)) for p in pairs):
-                    fills.append((index, left, value))
-    for index, left, value in fills:
+        if top >= len(rows) or (value := cell_at(rows[top], left)) == "":
+            continue
+        for index in filled[bisect_right(filled, top) : bisect_right(filled, bottom)]:
+            require_within_limits(1, added := added + max(1, left - len(rows[index])))
+            if not is_number(value) or _has_a_reading(rows[index], under=rows[top]):
+                fills.append((index, left, value))
+    for index, left, value in fills:  # only now, or a filled cell would pass for a row's own
         with_cells(rows[index], left, [value])
+
+
+def _has_a_reading(row: list[Cell], *, under: list[Cell]) -> bool:
+    return any(all(map(starts_with_number, pair)) for pair in zip(under, row, strict=False))
 
 
 def text_of(cell: Cell) -> str:

@@ -50,7 +50,8 @@ def _zipped(content: bytes) -> Iterator[Grid]:
             found = surveys.get(one.name, Survey())
             cells = (list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False))
             rows = unpacked(cells, found.packed) if found.packed else ragged(cells)
-            fill_down(rows, merged := found.merged if is_ods else sheet.merged_cell_ranges)
+            merged = found.merged if is_ods else sheet.merged_cell_ranges
+            fill_down(rows, merged)
             yield Grid(rows, one.name, formulas=found.formulas, merged=merged)
 
 

@@ -78,8 +78,7 @@ def _survey(table: bytes, sheet: str, names: dict[str, str]) -> tuple[Survey, by
         require_room(blocks)
         packed = b"".join(b"%b>%b</table:table-row>" % (_ROW, row) for row in packed_rows(cells))
     formulas = dict(_formulas(table, sheet, names)) if has_formulas else {}
-    merged = list(_merged(table)) if b"-spanned=" in table else []
-    return Survey(formulas, blocks, merged), packed
+    return Survey(formulas, blocks, list(_merged(table))), packed
 
 
 def _is_unsaved(attributes: bytes, inside: bytes | None) -> bool:
@@ -120,7 +119,10 @@ def _cells(table: bytes) -> Iterator[tuple[Block, bytes, bytes]]:
 
 
 def _merged(table: bytes) -> Iterator[Merged]:
-    for (top, first, _height, repeats), attributes, _inside in _cells(table):
+    """Reads no further than the row of the last, which in a long sheet is usually its header."""
+    end = table.find(_ROW, table.rfind(b"-spanned=") + 1)
+    rows = table if end < 0 else table[:end]
+    for (top, first, _height, repeats), attributes, _inside in _cells(rows):
         if spans := {kind: int(count) - 1 for kind, count in _SPANNED.findall(attributes)}:
             for left in range(first, first + repeats):
                 yield (top, left), (top + spans.get(b"rows", 0), left + spans.get(b"columns", 0))
