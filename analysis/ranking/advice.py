@@ -24,7 +24,7 @@ def advice(uncertainty: Uncertainty, used: Mask, symbol: str) -> str:
     elif name == SCATTER:
         text = _(
             "The points scatter more than the stated errors explain. That is in U, and gives"
-            " {share:.0f} % of {symbol}'s variance: take more points, and let each one settle."
+            " {share:.0f} % of f's variance: take more points, and let each one settle."
         )
     else:
         text = _("Improve {input} first: it gives {share:.0f} % of {symbol}'s variance.")
